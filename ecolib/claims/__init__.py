@@ -1,0 +1,33 @@
+"""Claims whose verdicts are computed.
+
+A check compares what a paper printed with what can be derived. ``Paper.claim`` turns checks into a card.
+"""
+
+from ..markup import tex
+from ..model import Example
+from .compare import formula, number
+from .logic import always, counterexample, equivalent, implies, nonnegative, positive, possible
+from .paper import Claim, Paper
+from .record import argument, fact, numerical, unreadable
+from .verdicts import Check
+
+__all__ = [
+    "Check",
+    "Claim",
+    "Example",
+    "Paper",
+    "always",
+    "argument",
+    "counterexample",
+    "equivalent",
+    "fact",
+    "formula",
+    "implies",
+    "nonnegative",
+    "number",
+    "numerical",
+    "positive",
+    "possible",
+    "tex",
+    "unreadable",
+]

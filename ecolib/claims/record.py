@@ -1,0 +1,64 @@
+"""Checks whose computation stands in the chapter itself, and the two that have none."""
+
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from ..errors import EcolibError
+from ..model import Example
+from .verdicts import VERDICTS, Check
+
+
+def _verdict(word: str) -> str:
+    if word not in VERDICTS:
+        raise EcolibError(f"no verdict {word!r}; choose from {', '.join(VERDICTS)}")
+    return word
+
+
+def _judged(truth: Any, otherwise: str) -> str:
+    if not isinstance(truth, bool | np.bool_ | sp.logic.boolalg.BooleanAtom):
+        raise EcolibError(f"the test must come out as True or False, and {truth!r} is undecided")
+    if _verdict(otherwise) == "holds":
+        raise EcolibError("otherwise='holds' would make a check that cannot fail")
+    return "holds" if truth else otherwise
+
+
+def fact(truth: Any, finding: str, *, otherwise: str = "false", example: Example | None = None) -> Check:
+    """An exact computation of your own: ``holds`` if it came out true, and ``otherwise`` if not.
+
+    Parameters
+    ----------
+    truth
+        Whether the claim is right, as computed.
+    finding
+        What the computation found. Build it from the results, so that it stays true if they change.
+    otherwise
+        The verdict if the claim is not right.
+    example
+        The case that was computed.
+    """
+    verdict = _judged(truth, otherwise)
+    evidence = "counterexample" if verdict == "false" and example else "identity"
+    return Check(verdict, evidence, finding, example=example)
+
+
+def numerical(
+    truth: Any, finding: str, *, tolerance: float, otherwise: str = "false", example: Example | None = None
+) -> Check:
+    """Like ``fact``, for a floating-point computation. The card states the tolerance, and never says proof."""
+    if not tolerance > 0:
+        raise EcolibError(f"state the tolerance of the computation as a positive number, not {tolerance!r}")
+    return Check(_judged(truth, otherwise), "numerical", f"{finding} Tolerance {tolerance:g}.", example=example)
+
+
+def argument(verdict: str, reasoning: str) -> Check:
+    """A verdict that is reasoned in words and not machine-checked. The last resort."""
+    return Check(_verdict(verdict), "argument", reasoning)
+
+
+def unreadable(damage: str, derived: Check) -> Check:
+    """Our copy is too damaged to judge. ``derived`` establishes what is true there, and must hold."""
+    if not derived:
+        raise EcolibError(f"what was derived in place of the damaged text does not hold: {derived}")
+    return Check("unreadable", derived.evidence, f"{damage} {derived.finding}", example=derived.example)

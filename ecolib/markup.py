@@ -1,0 +1,124 @@
+"""Numbers, text and tables as they appear in a notebook: escaped, rounded, and the same on every machine."""
+
+import re
+from collections.abc import Iterable, Sequence
+from html import escape
+from typing import Any
+
+import sympy as sp
+from sympy.printing.latex import LatexPrinter
+
+
+def number(value: complex, digits: int = 6) -> str:
+    """A real or complex number as short plain text."""
+    value = complex(value)
+    real = f"{value.real + 0.0:.{digits}g}"
+    if value.imag == 0:
+        return real
+    return f"{real if value.real else ''}{value.imag:+.{digits}g}i".lstrip("+")
+
+
+def spectrum(eigenvalues: Iterable[complex], digits: int = 4) -> str:
+    """Eigenvalues as plain text, each conjugate pair once."""
+    return ", ".join(
+        f"{number(z.real, digits) + ' ' if z.real else ''}± {number(z.imag, digits)}i" if z.imag else number(z, digits)
+        for z in eigenvalues
+        if z.imag >= 0
+    )
+
+
+class _Printer(LatexPrinter):
+    """LaTeX in an ecologist's order: coefficients before populations, and a sum that opens with a positive term."""
+
+    def _print_Add(self, expr: sp.Add, order: str | None = None) -> str:
+        # A saturating term, such as predation, goes last.
+        terms = sorted(self._as_ordered_terms(expr), key=lambda term: sp.denom(term).has(sp.Add))
+        first = next((term for term in terms if not term.could_extract_minus_sign()), terms[0])
+        terms.remove(first)
+        return str(super()._print_Add(sp.Add(first, *terms, evaluate=False), order="none"))
+
+    def _print_Mul(self, expr: sp.Mul) -> str:
+        def place(factor: sp.Expr) -> int:
+            base = factor.as_base_exp()[0]
+            if base.is_Symbol:
+                return 3 if re.fullmatch(r"[NPXYxyzuvt]_?\d*|lam\w*", base.name) else 2 if base.name[0].isupper() else 1
+            return 0 if base.is_number and not isinstance(factor, sp.exp) else 4
+
+        # An unevaluated product is printed as it was written.
+        if not expr.is_commutative or (expr != sp.Mul(*expr.args) and not expr.args[0].is_Number):
+            return str(super()._print_Mul(expr))
+        if expr.could_extract_minus_sign() and expr.args[0].is_Number:
+            rest = [-expr.args[0]] * (expr.args[0] != -1) + list(expr.args[1:])
+            inner = sp.Mul(*rest, evaluate=False)
+            return "- " + (self._add_parens(self._print(inner)) if inner.is_Add else self._print(inner))
+        top, bottom = sp.fraction(expr, exact=True)
+        if bottom != 1 and not expr.has(sp.exp):
+            return rf"\frac{{{self._print(top)}}}{{{self._print(bottom)}}}"
+        if bottom != 1 or any(factor.is_Number for factor in expr.args[1:]):
+            return str(super()._print_Mul(expr))
+        factors = sorted((f for f in expr.as_ordered_factors() if f != 1), key=place)
+        texts = [self._add_parens(self._print(f)) if f.is_Add else self._print(f) for f in factors]
+        return re.sub(r"(?<=\d) (?=\d)", r" \\cdot ", " ".join(texts)) or "1"
+
+
+def tex(value: Any) -> str:
+    """The LaTeX of an expression or a number, without dollar signs."""
+    if isinstance(value, float | complex):
+        return re.sub(r"e\+?(-?)0*(\d+)", r"\\times 10^{\1\2}", number(value))
+    return str(_Printer({"ln_notation": True}).doprint(value))
+
+
+def math(latex: str) -> str:
+    """HTML that MathJax typesets, on the site and in JupyterLab."""
+    return f'<span class="math">\\({escape(latex, quote=False)}\\)</span>'
+
+
+def prose(text: str) -> str:
+    """HTML for text that may hold $maths$, `code` and **bold**. Everything else is escaped."""
+
+    def piece(part: str, marked: bool) -> str:
+        if not marked:
+            return escape(part, quote=False)
+        if part.startswith("$$"):
+            return wide(part[2:-2])
+        if part.startswith("$"):
+            return math(part[1:-1])
+        if part.startswith("`"):
+            return f"<code>{escape(part[1:-1])}</code>"
+        return f"<strong>{prose(part[2:-2])}</strong>"
+
+    parts = re.split(r"(\$\$[^$]+\$\$|\$[^$]+\$|`[^`]+`|\*\*.+?\*\*)", text)
+    return "".join(piece(part, i % 2 == 1) for i, part in enumerate(parts))
+
+
+def wide(latex: str) -> str:
+    """A formula on a line of its own."""
+    formula = math(rf"\displaystyle {latex}")
+    return f'<span class="ecolib-wide" style="display:block;overflow:auto">{formula}</span>'
+
+
+def html_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    """A table of cells that are HTML already."""
+    head = "".join(f'<th scope="col">{cell}</th>' if cell else "<td></td>" for cell in header)
+    body = "\n".join("<tr>" + "".join(f"<td>{cell}</td>" for cell in row) + "</tr>" for row in rows)
+    return f'<div class="ecolib-table"><table><thead><tr>{head}</tr></thead><tbody>\n{body}\n</tbody></table></div>'
+
+
+def text_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    """A table in aligned plain text."""
+    lines = [header, *rows]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
+
+
+class Html:
+    """Something to show in a notebook, with plain text for everywhere else."""
+
+    def __init__(self, html: str, text: str) -> None:
+        self.html, self.text = html, text
+
+    def __repr__(self) -> str:
+        return self.text
+
+    def _repr_html_(self) -> str:
+        return self.html

@@ -1,0 +1,127 @@
+"""All real solutions of polynomial equations, exactly: Gröbner bases, then one variable, then root isolation."""
+
+from collections.abc import Iterator, Sequence
+from itertools import count, product
+from typing import Any
+
+import mpmath
+import sympy as sp
+from sympy.polys.groebnertools import groebner
+from sympy.polys.matrices import DomainMatrix
+from sympy.polys.orderings import ProductOrder
+from sympy.polys.rings import PolyElement, PolyRing
+
+U = sp.Dummy("u")
+LINE = PolyRing([U], sp.QQ)
+FIRST_THEN_GREVLEX = ProductOrder((sp.lex, lambda m: m[:1]), (sp.grevlex, lambda m: m[1:]))
+
+
+class Point:
+    """A real point whose coordinates are polynomials in one isolated root of an irreducible polynomial."""
+
+    def __init__(self, modulus: PolyElement, interval: tuple[Any, Any], coordinates: Sequence[PolyElement]) -> None:
+        self.modulus, self.interval = modulus, interval
+        self.coordinates = [coordinate % modulus for coordinate in coordinates]
+
+    def reduce(self, polynomial: PolyElement) -> PolyElement:
+        """A polynomial in the coordinates as one in the root. It is zero here only if the result is zero."""
+        total = LINE.zero
+        for powers, coefficient in polynomial.terms():
+            term = LINE(coefficient)
+            for coordinate, power in zip(self.coordinates, powers, strict=True):
+                for _ in range(power):
+                    term = term * coordinate % self.modulus
+            total += term
+        return total
+
+    def value(self, polynomial: PolyElement, digits: int = 20) -> sp.Rational:
+        """A reduced polynomial at the root, with that many digits guaranteed, and so with the right sign."""
+        if polynomial.is_ground:
+            return sp.QQ.to_sympy(polynomial.coeff(1))
+        slope = LINE({powers: abs(c) for powers, c in polynomial.diff(0).terms()})
+        for extra in count(1):
+            low, high = self.interval
+            middle, error = polynomial(low), slope(max(abs(low), abs(high))) * (high - low)
+            if error * 10**digits < abs(middle):
+                with mpmath.workdps(digits + 5):
+                    return sp.Rational(sp.Float(mpmath.mpf(middle.numerator) / middle.denominator, digits + 5))
+            width = (high - low) / 10 ** (digits * extra)
+            self.interval = LINE.dup_refine_real_root(self.modulus, low, high, eps=width, fast=True)
+        raise AssertionError
+
+    def exact(self) -> list[sp.Expr]:
+        """The coordinates as sympy numbers: fractions, square roots, or polynomials in a CRootOf."""
+        if self.modulus.degree() == 1:
+            return [c.as_expr() for c in self.coordinates]
+        polynomial = sp.Poly(self.modulus.as_expr(sp.Symbol("x")))
+        index = polynomial.count_roots(sup=sp.QQ.to_sympy(self.interval[0]))
+        root = sp.rootof(polynomial, index, radicals=polynomial.degree() == 2)
+        return [sp.expand(c.as_expr().xreplace({U: root})) for c in self.coordinates]
+
+
+def _is_finite(basis: Sequence[PolyElement], ring: PolyRing) -> bool:
+    return all(any(g.LM[i] == sum(g.LM) for g in basis) for i in range(ring.ngens))
+
+
+def _in_powers(u: PolyElement, targets: Sequence[PolyElement], basis: list[PolyElement]) -> list[PolyElement] | None:
+    """The minimal polynomial of u, then each target as a polynomial in u; None if a target is not one."""
+    ring = u.ring
+    bounds = [min(g.LM[i] for g in basis if g.LM[i] == sum(g.LM)) for i in range(ring.ngens)]
+    monomials = [m for m in product(*map(range, bounds)) if all(ring.monomial_div(m, g.LM) is None for g in basis)]
+    powers = [ring.one]
+    for _ in monomials:
+        powers.append((powers[-1] * u).rem(basis))
+    columns = [*powers, *(target.rem(basis) for target in targets)]
+    rows = [[column.get(m, sp.QQ.zero) for column in columns] for m in monomials]
+    echelon, pivots = DomainMatrix(rows, (len(rows), len(columns)), sp.QQ).rref()
+    if pivots[-1] >= len(powers):
+        return None
+    degree = len(pivots)
+    solved = [LINE.from_list(column[:degree][::-1]) for column in echelon.transpose().to_list()]
+    return [LINE.gens[0] ** degree - solved[degree], *solved[len(powers) :]]
+
+
+def _points(basis: list[PolyElement], ring: PolyRing) -> Iterator[Point]:
+    for weight in count():
+        shape = _in_powers(sum(weight**i * x for i, x in enumerate(ring.gens)), ring.gens, basis)
+        if shape:
+            for modulus, _ in shape[0].factor_list()[1]:
+                for interval in LINE.dup_isolate_real_roots_sqf(modulus, fast=True):
+                    yield Point(modulus, interval, shape[1:])
+            return
+        if weight == 1:
+            # Multiple solutions can defeat every weight. Square-free eliminants make them simple (Seidenberg).
+            for x in ring.gens:
+                eliminant = (_in_powers(x, [], basis) or [])[0].sqf_part()
+                basis = groebner([*basis, sum(c * x**k for (k,), c in eliminant.terms())], ring)
+
+
+def _saturate(basis: list[PolyElement], guard: PolyElement) -> list[PolyElement]:
+    """The equations without their solutions on guard = 0."""
+    ring, inverse = guard.ring, sp.Dummy()
+    wide = PolyRing([inverse, *ring.symbols], sp.QQ, FIRST_THEN_GREVLEX)
+    extended = groebner([*(g.set_ring(wide) for g in basis), wide(inverse) * guard.set_ring(wide) - 1], wide)
+    return groebner([g.set_ring(ring) for g in extended if g.degree(0) <= 0], ring)
+
+
+def solve(
+    equations: Sequence[PolyElement], guards: Sequence[PolyElement], ring: PolyRing
+) -> tuple[list[Point], list[list[PolyElement]]]:
+    """The isolated real solutions at which no guard vanishes, and the equations of each infinite family.
+
+    A point may be listed twice, and may lie on a family.
+    """
+    basis = groebner([e for e in equations if e], ring)
+    for guard in guards:
+        if basis and not guard.is_ground and not _is_finite(basis, ring):
+            basis = _saturate(basis, guard)
+    if basis == [ring.one]:
+        return [], []
+    if _is_finite(basis, ring):
+        return [point for point in _points(basis, ring) if all(map(point.reduce, guards))], []
+    for g in [*equations, *basis]:
+        factors = [factor for factor, _ in g.factor_list()[1]] if g else []
+        if factors and all(factor.rem(basis) for factor in factors):
+            parts = [solve([*basis, factor], guards, ring) for factor in factors]
+            return [p for points, _ in parts for p in points], [f for _, families in parts for f in families]
+    return [], [basis]

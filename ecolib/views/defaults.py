@@ -1,0 +1,89 @@
+"""Sensible choices for whatever a caller leaves open: the time span, the axes, the sliders."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..errors import EcolibError
+from ..model import Model, Name, exact, known
+from ..solvers.equilibria import Equilibria
+from ..solvers.simulate import simulate
+from ..solvers.system import system_of
+
+FEW_SLIDERS = 6
+
+
+def round_up(value: float) -> float:
+    """The next round number: 1, 1.5, 2, 3, 5 or 8 times a power of ten."""
+    power = math.floor(math.log10(value))
+    return next(v for m in (1, 1.5, 2, 3, 5, 8, 10) if (v := float(f"{m}e{power}")) >= value * (1 - 1e-6))
+
+
+def horizon(found: Equilibria) -> float:
+    """Long enough to settle or to cycle several times, and short enough not to blow up."""
+    timed = [e for e in found if any(e.eigenvalues)]
+    until = 20.0
+    if timed:
+        rest = max(timed, key=lambda e: (sum(map(bool, e.state.values())), e.stability == "stable"))
+        root = next(z for z in rest.eigenvalues if z)
+        period = 2 * math.pi / root.imag if root.imag else math.inf
+        until = min(8 / abs(root.real) if root.real < 0 or not root.imag else math.inf, 8 * period)
+    for shorter in (1, 4, 16, 64, 256):
+        try:
+            return float(simulate(found.model, round_up(until / shorter), tolerance=1e-6).t[-1])
+        except EcolibError:
+            continue
+    return round_up(until)
+
+
+def plane_states(model: Model, axes: Sequence[Name] | None) -> list[str]:
+    """The two states of the phase plane. By default the first one, and the predator or else the second."""
+    names = list(model.initial)
+    if axes is None:
+        return [names[0], *sorted(names[1:], key=lambda name: model.meanings.get(name) != "predator")[:1]]
+    chosen = [known(name, names, "state") for name in ([axes] if isinstance(axes, str) else axes)]
+    if len(set(chosen)) != 2 or len(chosen) != 2:
+        raise EcolibError(f"axes names two different states, not {axes!r}")
+    return chosen
+
+
+def interval(name: str, span: Any) -> tuple[float, float]:
+    """A valid pair (low, high)."""
+    if not isinstance(span, tuple | list) or len(span) != 2:
+        raise EcolibError(f"the range of {name} must be a pair (low, high), not {span!r}")
+    low, high = (float(exact(end, f"each end of the range of {name}")) for end in span)
+    if not low < high:
+        raise EcolibError(f"the range of {name} must go from low to high, not from {low:g} to {high:g}")
+    return low, high
+
+
+def state_limits(model: Model, limits: Mapping[Any, Any] | None) -> dict[str, tuple[float, float]]:
+    """Axis limits by state name, checked."""
+    return {known(name, model.initial, "state"): interval(str(name), span) for name, span in (limits or {}).items()}
+
+
+def slider_range(value: float) -> tuple[float, float]:
+    """A range round a value that keeps its sign."""
+    if value == 0:
+        return 0.0, 1.0
+    ends = round_up(abs(value) / 20), round_up(3 * abs(value))
+    return ends if value > 0 else (-ends[1], -ends[0])
+
+
+def influential(model: Model, until: float) -> list[str]:
+    """The parameters that matter most: all if there are few, or else the delays and those the orbit feels most."""
+    if len(model.parameters) <= FEW_SLIDERS:
+        return list(model.parameters)
+    system = system_of(model)
+    delays = {str(system.original[p]) for lag in system.lags for p in lag.free_symbols}
+    times = np.linspace(0, until, 50)
+    try:
+        base = simulate(model, times, tolerance=1e-8).values
+        moved = {k: simulate(model.at({k: v * 101 / 100}), times, tolerance=1e-8) for k, v in model.parameters.items()}
+    except EcolibError:
+        return list(model.parameters)[:4]
+    size = abs(base).max(1, keepdims=True) + 1e-300
+    effect = {name: float(f"{np.mean(abs(run.values - base) / size):.1e}") for name, run in moved.items()}
+    return sorted(model.parameters, key=lambda name: (name not in delays, -effect[name]))[:4]

@@ -1,0 +1,84 @@
+"""What the browser is told about an explorer: plain data, checked."""
+
+from collections.abc import Mapping, Sequence
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from ..errors import EcolibError
+from ..model import Example, Model, known
+from ..solvers.bifurcations import Diagram
+from ..solvers.maps import StabilityMap
+from .defaults import interval, slider_range
+from .plots import POINT_MARKS, stretches
+from .style import region_colours
+
+
+def naming(model: Model, name: str) -> dict[str, str]:
+    """A state's or parameter's name, its symbol in Unicode, and its meaning."""
+    symbol = sp.pretty(model.symbols(name), use_unicode=True)
+    return {"name": name, "symbol": symbol, "meaning": model.meanings.get(name, "")}
+
+
+def sliders_of(model: Model, chosen: Mapping[Any, Any] | Sequence[Any], cases: list[Example]) -> list[dict[str, Any]]:
+    """A slider for each parameter, in the model's order. Those chosen have a rank, and are not folded."""
+    if not isinstance(chosen, Mapping):
+        chosen = dict.fromkeys(chosen.split() if isinstance(chosen, str) else chosen)
+    ranges = {known(name, model.parameters, "parameter"): span for name, span in chosen.items()}
+    sliders = []
+    for name, value in model.parameters.items():
+        span = ranges.get(name) or slider_range(float(value))
+        log = isinstance(span, tuple | list) and len(span) == 3 and span[2] == "log"
+        values = [*interval(name, span[:2] if log else span), *(float(c.model.parameters[name]) for c in cases)]
+        if log and min(values) <= 0:
+            raise EcolibError(f"a logarithmic slider needs positive values, and {name} goes down to {min(values):g}")
+        rank = list(ranges).index(name) if name in ranges else None
+        sliders.append({**naming(model, name), "min": min(values), "max": max(values), "log": log, "rank": rank})
+    return sliders
+
+
+def preset_of(model: Model, title: str, preset: Any) -> Example:
+    """A preset, given as an example, a model or parameter values."""
+    case = (
+        preset if isinstance(preset, Example) else Example(model.at(preset) if isinstance(preset, Mapping) else preset)
+    )
+    if case.model.equations != model.equations:
+        raise EcolibError(f"the preset {title!r} has other equations than the explorer's model")
+    return case
+
+
+def _short(values: Any) -> list[float]:
+    return [float(f"{value:.4g}") for value in values]
+
+
+def diagram_of(model: Model, diagram: Any, state: str) -> dict[str, Any]:
+    """A bifurcation diagram or stability map, small enough to embed."""
+    if not isinstance(diagram, Diagram | StabilityMap) or diagram.model.equations != model.equations:
+        raise EcolibError("diagram must be the result of bifurcations or stability_map for the explorer's model")
+    names, drawn_at = list(model.parameters), [float(v) for v in diagram.model.parameters.values()]
+    if isinstance(diagram, StabilityMap):
+        index, regions = diagram.regions()
+        return {
+            "parameters": [names.index(name) for name in diagram.parameters],
+            "drawnAt": drawn_at,
+            "x": [diagram.x[0].item(), diagram.x[-1].item()],
+            "y": [diagram.y[0].item(), diagram.y[-1].item()],
+            "regions": [[name, colour] for name, colour in zip(regions, region_colours(regions), strict=True)],
+            "rows": [[[region, len(list(run))] for region, run in groupby(row)] for row in index.tolist()],
+        }
+    lines = []
+    for branch in diagram.branches:
+        for part, stable in stretches(branch):
+            x, y = branch.values[part], branch[state][part]
+            keep = np.unique(np.linspace(0, len(x) - 1, 60 if np.ptp(y) else 2).round().astype(int))
+            lines.append({"x": _short(x[keep]), "y": _short(y[keep]), "stable": stable})
+    return {
+        "parameters": [names.index(diagram.parameter)],
+        "drawnAt": drawn_at,
+        "state": list(model.initial).index(state),
+        "x": list(diagram.span),
+        "lines": lines,
+        "points": [[*_short([p.value, p.state[state]]), POINT_MARKS[p.kind][1]] for p in diagram.points],
+    }

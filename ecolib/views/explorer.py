@@ -1,0 +1,177 @@
+"""``explore``: a live picture of a model, solved in the browser."""
+
+import json
+import re
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from functools import cached_property
+from html import escape
+from typing import Any
+
+from ..errors import EcolibError
+from ..model import Example, Model, Name, known
+from ..solvers.equilibria import Equilibria, equilibria
+from ..solvers.simulate import output_times, simulate
+from ..solvers.system import floats, system_of
+from .defaults import horizon, influential, plane_states, state_limits
+from .description import diagram_of, naming, preset_of, sliders_of
+from .page import image
+from .plane import draw_line, draw_plane
+from .plots import plot
+from .script import model_code
+from .style import colours, tidy
+
+MOST_STATES = 4
+
+
+class Explorer:
+    """A live picture of a model. In Jupyter it shows as widgets, and on a web page it draws its own controls."""
+
+    def __init__(self, found: Equilibria, description: dict[str, Any], diagram: dict[str, Any] | None) -> None:
+        self._found, self._description, self._diagram = found, description, diagram
+
+    @cached_property
+    def _widgets(self) -> Any:
+        from .widget import assemble  # the Jupyter libraries are slow to import, and a web page needs none
+
+        return assemble({**self._description, "diagram": self._diagram})
+
+    @property
+    def widget(self) -> Any:
+        """The ipywidgets box that holds the sliders and the picture."""
+        return self._widgets[0]
+
+    @property
+    def sliders(self) -> dict[str, Any]:
+        """The ipywidgets slider of each parameter, by name. Read or set its ``value``."""
+        return self._widgets[1]
+
+    @property
+    def model(self) -> Model:
+        """The model at the sliders' present values."""
+        return self._found.model.at({name: slider.value for name, slider in self.sliders.items()})
+
+    def _still(self) -> str:
+        """A picture for print, and for viewers that run no script."""
+        from matplotlib.figure import Figure
+
+        model, described = self._found.model, self._description
+        names, runs = list(model.initial), []
+        for start in [described["case"]["start"], *described["orbits"]]:
+            with suppress(EcolibError):
+                runs.append(
+                    simulate(model, described["case"]["until"], dict(zip(names, start, strict=True)), tolerance=1e-8)
+                )
+        picture = Figure(figsize=(7.6, 3.3), layout="constrained")
+        left, right = map(tidy, picture.subplots(1, 2))
+        if runs:
+            plot(runs[0], left, states=[names[i] for i in described["series"]], log=described["log"])
+            if described["log"]:
+                low, high = left.get_ylim()
+                high = min(high, 3 * abs(runs[0].values).max())
+                left.set_ylim(max(low, 1e-12 * high), high)
+        limits = {name: tuple(span) for name, span in zip(names, described["limits"], strict=True) if span}
+        if len(names) == 1:
+            draw_line(self._found, right, runs, limits)
+        else:
+            draw_plane(self._found, right, runs, [names[i] for i in described["axes"]], limits)
+        rests = "; ".join(map(repr, self._found)) or "none isolated"
+        return image(
+            picture, f"Time series and phase plane: {described['title']}. Equilibria: {rests}.", "ecolib-still"
+        )
+
+    @cached_property
+    def html(self) -> str:
+        """The element that the page's script brings to life."""
+
+        def data(value: Any) -> str:
+            return escape(json.dumps(value, ensure_ascii=False, separators=(",", ":")), quote=False).replace(
+                "'", "&#39;"
+            )
+
+        return (
+            f"<div class=\"ecolib-explorer\" data-explorer='{data(self._description)}'\n"
+            f" data-diagram='{data(self._diagram)}'>\n{self._still()}</div>"
+        )
+
+    def __repr__(self) -> str:
+        return f"Explorer: {self._description['title']}"
+
+    def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
+        return {**self.widget._repr_mimebundle_(**options), "text/plain": repr(self), "text/html": self.html}
+
+
+def explore(
+    model: Any,
+    *,
+    sliders: Mapping[Any, Any] | Sequence[Name] | None = None,
+    until: float | None = None,
+    presets: Mapping[str, Any] | None = None,
+    starts: Sequence[Mapping[Any, Any]] = (),
+    series: Sequence[Name] | None = None,
+    axes: Sequence[Name] | None = None,
+    limits: Mapping[Any, Any] | None = None,
+    log: bool = False,
+    diagram: Any = None,
+    name: str = "",
+) -> Explorer:
+    """A live time series and phase plane, with the equilibria, their eigenvalues and a slider for each parameter.
+
+    Parameters
+    ----------
+    model
+        A model of one to four states, an ``Example``, or a claim whose check used one.
+    sliders
+        The parameters that come first, as names or as ``{"K": (low, high)}`` or ``{"K": (low, high, "log")}``.
+        The rest are folded.
+    until
+        The time span.
+    presets
+        Named cases: ``{"bistable": model.at(K=12)}``. Each is a model, an ``Example`` or a dict of parameter values.
+    starts
+        Further orbits to draw, as ``[{"N": 1, "P": 2}]``.
+    series
+        The states that the time series shows at first; by default all.
+    axes
+        The two states of the phase plane.
+    limits
+        Fixed ranges for its axes, as ``{"N": (0, 3)}``. With a negative one, infeasible equilibria show too.
+    log
+        Whether to begin with logarithmic axes.
+    diagram
+        A result of ``bifurcations`` or ``stability_map``, on which the present parameters are marked.
+    name
+        What links call this explorer: lower-case words joined by hyphens, unique on its page.
+    """
+    case = getattr(model, "example", model)
+    if case is None:
+        raise EcolibError("there is nothing to explore: give a model, or a claim whose check used an Example")
+    case = case if isinstance(case, Example) else Example(case)
+    model, names = case.model, list(case.model.initial)
+    if len(names) > MOST_STATES:
+        raise EcolibError(f"the explorer takes at most {MOST_STATES} states, and this model has {len(names)}")
+    if not re.fullmatch(r"([a-z0-9]+(-[a-z0-9]+)*)?", name):
+        raise EcolibError(f"an explorer's name is lower-case words joined by hyphens, not {name!r}")
+    bounds, plane = state_limits(model, limits), plane_states(model, axes)
+    signed = any(low < 0 for low, _ in bounds.values()) or floats(model.initial).min() < 0
+    found = equilibria(model, feasible_only=not signed)
+    until = case.until if until is None else until
+    until = horizon(found) if until is None else float(output_times(until)[-1])
+    cases = {title: preset_of(model, title, preset) for title, preset in (presets or {}).items()}
+    description = {
+        "name": name,
+        "title": model.name or "the model",
+        "states": [{**naming(model, state), "colour": colour} for state, colour in colours(model).items()],
+        "parameters": sliders_of(
+            model, influential(model, until) if sliders is None else sliders, [case, *cases.values()]
+        ),
+        "case": {**case.settings(), "until": until},
+        "presets": [{"title": title, **preset.settings()} for title, preset in cases.items()],
+        "orbits": [floats(model.starting(start).initial).tolist() for start in starts],
+        "series": [names.index(known(state, names, "state")) for state in series or names],
+        "axes": [names.index(state) for state in plane],
+        "limits": [bounds.get(state) for state in names],
+        "log": bool(log),
+        "code": model_code(system_of(model)),
+    }
+    return Explorer(found, description, None if diagram is None else diagram_of(model, diagram, plane[0]))

@@ -1,0 +1,88 @@
+// The time series, the eigenvalues, and the reader's place on a bifurcation diagram or stability map.
+
+import { axisLabel, fitRange, tint } from "./chart.js";
+
+export function drawSeries(chart, { state, states, orbits, memory }) {
+  const { t, values } = orbits.at(-1);
+  memory.series = fitRange(state.series.map((i) => values[i]), state.log, memory.series);
+  const label = state.series.length > 1 ? "population" : axisLabel(states[state.series[0]]);
+  chart.axes({ low: 0, high: state.until }, memory.series, "time", label);
+  chart.clipped(() => {
+    for (const i of state.series) chart.stroke(chart.pixels(t, values[i]), tint(states[i].colour, chart.theme), 2);
+  });
+}
+
+export function drawRoots(chart, { chosen, memory }) {
+  const roots = chosen?.roots ?? [];
+  const { theme, pen } = chart;
+  const reach = Math.max(0, ...roots.map(([x]) => Math.abs(x)));
+  const height = Math.max(0, ...roots.map(([, y]) => y)) || reach;
+  // The imaginary axis stays in view, and a root that nears it is seen to move, not the scale.
+  const least = Math.max(0.3 * reach, 0.15 * height);
+  memory.real = fitRange([roots.map(([x]) => 1.1 * x), [-least, least]], false, memory.real);
+  memory.imaginary = fitRange([[-1.1 * height || -1, 1.1 * height || 1]], false, memory.imaginary);
+  chart.axes(memory.real, memory.imaginary, "real part", "imaginary part");
+  pen.fillStyle = theme.warm;
+  pen.fillRect(chart.x(0), chart.top, chart.right - chart.x(0), chart.bottom - chart.top);
+  chart.stroke([chart.left, chart.y(0), chart.right, chart.y(0)], theme.faint, 1);
+  chart.stroke([chart.x(0), chart.top, chart.x(0), chart.bottom], theme.soft, 1.2);
+  chart.text("unstable", chart.right - 3, chart.top + 0.7 * chart.em, { align: "right", size: 0.85 });
+  for (const [x, y] of roots) {
+    chart.equilibrium(chart.x(x), chart.y(y), ["stable", "marginal", "unstable"][Math.sign(x) + 1], false);
+  }
+}
+
+// Whether the parameters that the diagram holds fixed are still where it was drawn.
+export const diagramApplies = (diagram, p) =>
+  p.every((value, i) => diagram.parameters.includes(i) || Math.abs(value - diagram.drawnAt[i]) <= 1e-9 * Math.abs(value));
+
+function drawBranches(chart, { diagram, states }) {
+  const { theme } = chart;
+  for (const { x, y, stable } of diagram.lines) {
+    if (stable) chart.stroke(chart.pixels(x, y), tint(states[diagram.state].colour, theme), 2.5);
+    else chart.stroke(chart.pixels(x, y), theme.soft, 1.2, [4, 4]);
+  }
+  for (const [x, y, name] of diagram.points) {
+    chart.dot(chart.x(x), chart.y(y), 3, "#F0E442");
+    const align = chart.x(x) > chart.right - 3 * chart.em ? "right" : "left";
+    if (name !== "branch point") chart.text(name, chart.x(x), chart.y(y) - chart.em, { align, size: 0.9 });
+  }
+}
+
+function drawRegions(chart, { rows, regions }) {
+  const height = (chart.bottom - chart.top) / rows.length;
+  const width = (chart.right - chart.left) / rows[0].reduce((sum, [, length]) => sum + length, 0);
+  rows.forEach((row, j) => {
+    let x = chart.left;
+    for (const [region, length] of row) {
+      chart.pen.fillStyle = regions[region][1];
+      chart.pen.fillRect(x, chart.bottom - (j + 1) * height - 0.5, length * width + 0.5, height + 0.5);
+      x += length * width;
+    }
+  });
+}
+
+export function drawDiagram(chart, scene) {
+  const { diagram, state, states, parameters, found } = scene;
+  const [across, up] = diagram.parameters;
+  const range = ([low, high]) => ({ low, high });
+  const heights = diagram.lines?.map((line) => line.y);
+  const yLabel = diagram.rows ? parameters[up].symbol : axisLabel(states[diagram.state]);
+  chart.axes(range(diagram.x), heights ? fitRange(heights) : range(diagram.y), axisLabel(parameters[across]), yLabel);
+  chart.pen.globalAlpha = diagramApplies(diagram, state.p) ? 1 : 0.3;
+  if (diagram.rows) drawRegions(chart, diagram);
+  else drawBranches(chart, scene);
+  chart.pen.globalAlpha = 1;
+  const x = chart.x(state.p[across]);
+  chart.clipped(() => {
+    if (diagram.rows) {
+      const y = chart.y(state.p[up]);
+      chart.stroke([x, chart.top, x, chart.bottom, NaN, NaN, chart.left, y, chart.right, y], "#1f2430", 0.8);
+      chart.dot(x, y, 4.5, "#F0E442", "#1f2430");
+    } else chart.stroke([x, chart.top, x, chart.bottom], chart.theme.ink, 1);
+  });
+  for (const point of diagram.rows ? [] : found.points) {
+    const y = chart.y(point.x[diagram.state]);
+    if (chart.holds(x, y)) chart.equilibrium(x, y, point.stability, false);
+  }
+}

@@ -1,0 +1,91 @@
+// The results in words and numbers: the table of equilibria, the summary for screen readers, and the files.
+
+import { formatNumber } from "./chart.js";
+import { element, setText, typeset } from "./dom.js";
+
+const PROBLEMS = {
+  "blow-up": (t) => `The solution blows up near t = ${t}; the curve stops there.`,
+  singular: (t) => `The equations are undefined near t = ${t} (a division by zero, or the like); the curve stops there.`,
+  work: (t) => `These values need too many steps, so the curve stops at t = ${t}. Try a shorter time span.`,
+};
+
+export function problemOf(orbits) {
+  const orbit = orbits.findLast(({ problem }) => problem);
+  return orbit ? PROBLEMS[orbit.problem](formatNumber(orbit.end)) : "";
+}
+
+const formatRoot = ([x, y]) => (y ? `${x ? formatNumber(x) : ""} ± ${formatNumber(y)}i`.trim() : formatNumber(x));
+const formatPoint = (x) => `(${x.map((value) => formatNumber(value)).join(", ")})`;
+
+export function continuaOf({ found, states }) {
+  const where = (alive) => states.filter((_, i) => !alive.includes(i)).map(({ symbol }) => `${symbol} = 0`);
+  const notes = found.continua.map((alive) => `A continuum of equilibria${where(alive).map((w) => `, ${w}`).join("")}.`);
+  return notes.join(" ") || (found.points.length ? "" : "No equilibrium was found.");
+}
+
+export function summaryOf(scene) {
+  const { t, values } = scene.orbits.at(-1);
+  const course = scene.states.map(({ meaning, name }, i) => {
+    const [first, last] = [values[i][0], values[i].at(-1)].map((value) => formatNumber(value));
+    return `${meaning || name} goes from ${first} to ${last}`;
+  });
+  const rests = scene.found.points.map((point) => `${point.kind} at ${formatPoint(point.x)}`);
+  return `By time ${formatNumber(t.at(-1))}, ${course.join(", ")}. Equilibria: ${rests.join("; ") || "none isolated"}.`;
+}
+
+// Rows are reused, so that the one a keyboard is on keeps its focus.
+export function equilibriumTable(states, delayed, choose) {
+  const body = element("tbody");
+  const coordinates = states.flatMap(({ symbol }, i) => [i ? ", " : "", typeset(symbol)]);
+  const headings = [["equilibrium (", ...coordinates, ")"], "kind", delayed ? "rightmost roots" : "eigenvalues"];
+  const head = element("thead", {}, element("tr", {}, ...headings.map((words) => element("th", { scope: "col" }, words))));
+  function show({ found, chosen }) {
+    while (body.rows.length > found.points.length) body.lastChild.remove();
+    found.points.forEach((point, k) => {
+      if (!body.rows[k]) {
+        const cells = [element("button", { type: "button" }), "", ""].map((content) => element("td", {}, content));
+        body.append(element("tr", { onclick: () => choose(k) }, cells));
+      }
+      const [first, kind, roots] = body.rows[k].cells;
+      const upper = point.roots.filter(([, y]) => y >= 0);
+      body.rows[k].dataset.stability = point.stability;
+      first.firstChild.setAttribute("aria-pressed", point === chosen);
+      setText(first.firstChild, formatPoint(point.x));
+      setText(kind, point.kind);
+      setText(roots, upper.slice(0, delayed ? 2 : 4).map(formatRoot).join(", "));
+    });
+  }
+  return { node: element("table", {}, head, body), show };
+}
+
+// The newest orbit at 2,001 even times, as from simulate in Python.
+export function csvOf({ states, orbits }) {
+  const { solution, end } = orbits.at(-1);
+  const times = Array.from({ length: 2001 }, (_, k) => (end * k) / 2000);
+  const rows = times.map((t) => [t, ...states.map((_, i) => solution.value(t, i))].join());
+  const names = states.map(({ name }) => (/^[\p{L}\p{N}_]+$/u.test(name) ? name : `"${name.replaceAll('"', '""')}"`));
+  return new Blob([[["t", ...names].join(), ...rows, ""].join("\n")], { type: "text/csv" });
+}
+
+// The two main pictures side by side, over a line that names the species and gives the parameters.
+export function pngOf(canvases, { states, parameters, state }, theme, colours) {
+  const line = Math.round(24 * (window.devicePixelRatio || 1));
+  const [left, right] = canvases;
+  const sheet = element("canvas", { width: left.width + right.width, height: left.height + 2 * line });
+  const pen = sheet.getContext("2d");
+  Object.assign(pen, { fillStyle: theme.paper, font: `${line / 2}px system-ui, sans-serif` });
+  pen.fillRect(0, 0, sheet.width, sheet.height);
+  pen.drawImage(left, 0, 0);
+  pen.drawImage(right, left.width, 0);
+  let x = line;
+  states.forEach(({ meaning, symbol }, i) => {
+    const words = `━ ${meaning} ${symbol}    `;
+    pen.fillStyle = colours[i];
+    pen.fillText(words, x, left.height + 0.7 * line);
+    x += pen.measureText(words).width;
+  });
+  pen.fillStyle = theme.soft;
+  const values = parameters.map(({ symbol }, i) => `${symbol} = ${formatNumber(state.p[i], 5)}`);
+  pen.fillText(values.join(",  "), line, left.height + 1.6 * line, sheet.width - 2 * line);
+  return new Promise((resolve) => sheet.toBlob(resolve));
+}

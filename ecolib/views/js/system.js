@@ -1,0 +1,36 @@
+// A model's equations, as the functions that sympy printed. Each is f(x, p, out, z): states, parameters,
+// the array to fill, and delayed states. The code holds generated names only, never a user's text.
+
+export function compile(code) {
+  const build = (body) => new Function("x", "p", "out", "z", body);
+  const growth = build(code.growth);
+  const size = code.factored.length;
+  const past = new Float64Array(code.lagged.length);
+
+  // Rates per head where a state is a factor of its own rate, and plain rates otherwise; no delay is felt.
+  function steadyGrowth(x, p, out) {
+    for (let j = 0; j < past.length; j++) past[j] = x[code.lagged[j]];
+    growth(x, p, out, past);
+  }
+
+  function steadyRates(x, p, out) {
+    steadyGrowth(x, p, out);
+    for (let i = 0; i < size; i++) if (code.factored[i]) out[i] *= x[i];
+  }
+
+  const lags = build(code.lags);
+  function delays(p) {
+    const out = [];
+    lags(null, p, out);
+    return out;
+  }
+
+  const faces = code.faces.map((face) => ({ ...face, newton: build(face.newton), sizes: build(face.sizes) }));
+  return { ...code, size, growth, steadyGrowth, steadyRates, delays, faces, blocks: build(code.blocks) };
+}
+
+// A guess at the size of each state.
+export function typicalSize(start) {
+  const largest = Math.max(...start.map(Math.abs)) || 1;
+  return start.map((x) => Math.abs(x) || largest);
+}

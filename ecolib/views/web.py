@@ -1,0 +1,48 @@
+"""The diagram of who affects whom, read off the equations."""
+
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from ..model import Model
+from ..solvers.newton import typical_size
+from ..solvers.system import floats, slopes, system_of
+from .style import INK, colours, subplots
+
+
+def _signs(model: Model) -> list[list[str]]:
+    """The sign of each state's effect on each other's growth, over a sample of states round the start."""
+    system, n = system_of(model), len(model.states)
+    growth = [
+        rate if g is None else g.xreplace(system.now) for rate, g in zip(system.steady, system.growth, strict=True)
+    ]
+    sample = typical_size(floats(model.initial))[:, None] * np.exp(np.random.default_rng(0).normal(size=(n, 200)))
+    values = system.batched(slopes(growth, system.x))(sample, floats(model.parameters)).reshape(n, n, -1)
+    return [[["", "+", "−", "±"][int((v > 0).any()) + 2 * int((v < 0).any())] for v in row] for row in values]
+
+
+def who_affects_whom(model: Model, ax: Any = None) -> Any:
+    """Draw the states, with an arrow and a sign for each effect of one on another's growth. Returns the axes."""
+    n, signs = len(model.states), _signs(model)
+    ax = ax or subplots(figsize=(4.8, 1.7 if n < 3 else 3.3))
+    angles = np.pi * (1 + 2 * np.arange(n) / n) + (np.pi / 6 if n == 3 else 0)
+    places = np.c_[np.cos(angles), np.sin(angles)]
+    for i, (name, colour) in enumerate(colours(model).items()):
+        circle = {"boxstyle": "circle,pad=0.45", "facecolor": colour, "edgecolor": "none"}
+        symbol = f"${sp.latex(model.states[i])}$"
+        ax.text(*places[i], symbol, color="white", size=15, ha="center", va="center", bbox=circle)
+        above = places[i, 1] > 0.5
+        offset = {"xytext": (0, 24 if above else -26), "textcoords": "offset points"}
+        ax.annotate(model.meanings.get(name, ""), places[i], ha="center", va="bottom" if above else "top", **offset)
+        for j in range(n):
+            if i != j and signs[i][j]:
+                arrow = {"arrowstyle": "-|>", "color": INK, "shrinkA": 24, "shrinkB": 24}
+                ax.annotate("", places[i], places[j], arrowprops={**arrow, "connectionstyle": "arc3,rad=0.16"})
+                along = places[i] - places[j]
+                middle = (places[i] + places[j]) / 2 + 0.08 * np.array([along[1], -along[0]])
+                blank = {"boxstyle": "circle,pad=0.1", "facecolor": "white", "edgecolor": "none"}
+                ax.text(*middle, signs[i][j], size=14, ha="center", va="center", bbox=blank, zorder=5)
+    ax.set(xlim=(-1.6, 1.6), ylim=(places[:, 1].min() - 0.6, places[:, 1].max() + (0.35 if n < 3 else 0.55)), aspect=1)
+    ax.set_axis_off()
+    return ax
