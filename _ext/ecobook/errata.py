@@ -1,0 +1,155 @@
+"""claims.json, claims.csv, and all that the site says about verdicts, gathered from the cards.
+
+The directives: ``{errata}``, ``{verdict-counts}``, and ``{claim} id`` to repeat a card.
+The role: ``{claim-count}`` with a verdict, a kind of evidence or ``all``.
+"""
+
+import csv
+import json
+import re
+from html import escape
+from pathlib import Path
+from typing import Any
+
+from docutils import nodes
+from sphinx.application import Sphinx
+from sphinx.environment import BuildEnvironment
+from sphinx.util import logging
+from sphinx.util.docutils import SphinxDirective, SphinxRole
+from sphinx.util.osutil import relative_uri
+
+from ecolib.claims.verdicts import EVIDENCE, VERDICTS, badge
+from ecolib.markup import html_table, prose
+
+from .outputs import data_in, html_outputs
+
+FIELDS = ("id", "chapter", "where", "statement", "verdict", "evidence", "correction")
+Record = dict[str, str]
+logger = logging.getLogger(__name__)
+
+
+class Pending(nodes.General, nodes.Inline, nodes.Element):
+    """A place to fill once every chapter has been read."""
+
+
+class _Directive(SphinxDirective):
+    optional_arguments = 1
+
+    def run(self) -> list[nodes.Node]:
+        return [Pending(kind=self.name, argument="".join(self.arguments))]
+
+
+class _Role(SphinxRole):
+    def run(self) -> tuple[list[nodes.Node], list[nodes.system_message]]:
+        return [Pending(kind=self.name, argument=self.text)], []
+
+
+def _gather(app: Sphinx, doctree: nodes.document) -> None:
+    page, cards = app.env.docname, [node.astext() for node in html_outputs(doctree)]
+    chapter = Path(page).name
+    app.env.metadata[page]["claims"] = [
+        {**record, "chapter": chapter, "page": page, "card": card}
+        for card in (cards if chapter in app.config.ecobook_papers else [])
+        for record in data_in(card, "data-claim")
+    ]
+    app.env.metadata[page]["quotes_claims"] = any(doctree.findall(Pending))
+
+
+def _claims(app: Sphinx) -> list[Record]:
+    found = [claim for page in app.env.metadata.values() for claim in page.get("claims", [])]
+    return sorted(found, key=lambda claim: app.config.ecobook_papers.index(claim["chapter"]))
+
+
+def _outdated(app: Sphinx, env: BuildEnvironment) -> list[str]:
+    return [page for page, metadata in env.metadata.items() if metadata.get("quotes_claims")]
+
+
+class _Writer:
+    """The HTML for one page."""
+
+    def __init__(self, app: Sphinx, page: str) -> None:
+        self.app, self.here, self.claims = app, app.builder.get_target_uri(page), _claims(app)
+        self.papers = {claim["page"]: escape(app.env.titles[claim["page"]].astext()) for claim in self.claims}
+
+    def link(self, page: str, anchor: str = "") -> str:
+        return relative_uri(self.here, self.app.builder.get_target_uri(page)) + (f"#{anchor}" if anchor else "")
+
+    def claim_count(self, word: str) -> str:
+        if word not in ("all", *VERDICTS, *EVIDENCE):
+            raise KeyError(word)
+        return str(sum(word in ("all", claim["verdict"], claim["evidence"]) for claim in self.claims))
+
+    def claim(self, id: str) -> str:
+        claim = {claim["id"]: claim for claim in self.claims}[id]
+        card = re.sub(r'<p class="ecolib-show".*?</p>', "", claim["card"])
+        return card.replace(f'href="#{id}"', f'href="{self.link(claim["page"], id)}"')
+
+    def verdict_counts(self, _: str) -> str:
+        def counts(pages: Any) -> list[str]:
+            verdicts = [claim["verdict"] for claim in self.claims if claim["page"] in pages]
+            return [*(str(verdicts.count(verdict)) for verdict in VERDICTS), str(len(verdicts))]
+
+        return html_table(["", *map(badge, VERDICTS), "all"], [["Claims", *counts(self.papers)]])
+
+    def errata(self, _: str) -> str:
+        boxes = "".join(f'<label><input type="checkbox" value="{v}" checked> {badge(v)}</label>' for v in VERDICTS)
+        files = ", ".join(
+            f'<a href="{relative_uri(self.here, f"claims.{kind}")}" download>{kind.upper()}</a>'
+            for kind in ("csv", "json")
+        )
+        html = [
+            f"<p>Download every claim: {files}.</p>",
+            f'<fieldset class="ecolib-filter" hidden><legend>Show</legend>{boxes}<output></output></fieldset>',
+        ]
+        for page, title in self.papers.items():
+            html.append(f'<div class="ecolib-errata"><h3><a href="{self.link(page)}">{title}</a></h3><ul>')
+            for c in (claim for claim in self.claims if claim["page"] == page):
+                correction = f"<p><strong>Correct statement.</strong> {prose(c['correction'])}</p>" * bool(
+                    c["correction"]
+                )
+                html.append(
+                    f'<li data-verdict="{c["verdict"]}"><p>{badge(c["verdict"])} '
+                    f'<a href="{self.link(page, c["id"])}">{prose(c["where"])}</a> '
+                    f'<small class="ecolib-evidence">{EVIDENCE[c["evidence"]]}</small></p>'
+                    f"<p>{prose(c['statement'])}</p>{correction}</li>"
+                )
+            html.append("</ul></div>")
+        return "\n".join(html)
+
+
+def _fill(app: Sphinx, doctree: nodes.document, page: str) -> None:
+    for node in list(doctree.findall(Pending)):
+        try:
+            html = getattr(_Writer(app, page), node["kind"].replace("-", "_"))(node["argument"])
+        except KeyError as unknown:
+            logger.warning(f"{{{node['kind']}}} does not know {unknown}", location=page)
+            html = ""
+        node.replace_self(nodes.raw("", html, format="html"))
+
+
+def _write_files(app: Sphinx, error: Exception | None) -> None:
+    if error is not None:
+        return
+    records = [{key: claim[key] for key in FIELDS} for claim in _claims(app)]
+    ids = [record["id"] for record in records]
+    for id in sorted({id for id in ids if ids.count(id) > 1}):
+        logger.warning(f"the card {id} is shown twice")
+    Path(app.outdir, "claims.json").write_text(json.dumps(records, indent=1, ensure_ascii=False), encoding="utf-8")
+    # The byte-order mark tells a spreadsheet that the file is UTF-8.
+    with Path(app.outdir, "claims.csv").open("w", encoding="utf-8-sig", newline="") as file:
+        writer = csv.DictWriter(file, FIELDS)
+        writer.writeheader()
+        writer.writerows(records)
+
+
+def setup(app: Sphinx) -> None:
+    """Register the directives, the role and the files."""
+    app.add_config_value("ecobook_papers", [], "env")
+    app.add_node(Pending)
+    for name in ("errata", "verdict-counts", "claim"):
+        app.add_directive(name, _Directive)
+    app.add_role("claim-count", _Role())
+    app.connect("doctree-read", _gather)
+    app.connect("env-get-updated", _outdated)
+    app.connect("doctree-resolved", _fill, priority=400)
+    app.connect("build-finished", _write_files)

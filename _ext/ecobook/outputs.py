@@ -1,0 +1,69 @@
+"""The HTML that cells put out: its pictures become files, and its cards and explorers are checked against each other."""
+
+import base64
+import hashlib
+import json
+import re
+from collections import Counter
+from html.parser import HTMLParser
+from pathlib import Path
+from typing import Any
+
+from docutils import nodes
+from sphinx.application import Sphinx
+from sphinx.util import logging
+from sphinx.util.osutil import relative_uri
+
+import ecolib
+
+logger = logging.getLogger(__name__)
+
+
+def html_outputs(doctree: nodes.Node) -> list[nodes.raw]:
+    """The raw HTML of a page."""
+    return [node for node in doctree.findall(nodes.raw) if node.get("format") == "html"]
+
+
+def data_in(html: str, attribute: str) -> list[Any]:
+    """The JSON in every such attribute."""
+    found: list[Any] = []
+
+    class Reader(HTMLParser):
+        def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
+            found.extend(json.loads(value) for name, value in attrs if name == attribute and value)
+
+    Reader().feed(html)
+    return found
+
+
+def _check(app: Sphinx, doctree: nodes.document) -> None:
+    page = app.env.docname
+    html = "".join(node.astext() for node in html_outputs(doctree))
+    explorers = data_in(html, "data-explorer")
+    for name, count in Counter(explorer["name"] for explorer in explorers).items():
+        if not name or count > 1:
+            logger.warning(f"each explorer needs a name= of its own, for links; {count} have {name!r}", location=page)
+    for example in data_in(html, "data-example"):
+        if all(explorer["case"]["model"] != example["model"] for explorer in explorers):
+            logger.warning(f"no explorer on this page can show: {example['look']}", location=page)
+    if str(app.env.doc2path(page)).endswith(".ipynb"):
+        for source in Path(ecolib.__file__).parent.rglob("*.py"):
+            app.env.note_dependency(str(source))
+
+
+def _save_pictures(app: Sphinx, doctree: nodes.document, page: str) -> None:
+    def save(match: re.Match[str]) -> str:
+        data = base64.b64decode(match[1])
+        path = Path(app.outdir, "_images", hashlib.sha256(data).hexdigest()[:16] + ".png")
+        path.parent.mkdir(exist_ok=True)
+        path.write_bytes(data)
+        return f'src="{relative_uri(app.builder.get_target_uri(page), f"_images/{path.name}")}"'
+
+    for node in html_outputs(doctree):
+        node[:] = [nodes.Text(re.sub(r'src="data:image/png;base64,([^"]+)"', save, node.astext()))]
+
+
+def setup(app: Sphinx) -> None:
+    """Register the checks and the picture files."""
+    app.connect("doctree-read", _check)
+    app.connect("doctree-resolved", _save_pictures)

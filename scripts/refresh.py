@@ -1,0 +1,45 @@
+"""Run notebooks and store their outputs: ``python scripts/refresh.py [NOTEBOOK ...]``, by default every chapter."""
+
+import sys
+import time
+from pathlib import Path
+from typing import Any
+
+import nbformat
+from nbclient import NotebookClient
+
+CHAPTERS = Path(__file__).parents[1] / "chapters"
+METADATA = {
+    "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
+    "language_info": {"name": "python", "file_extension": ".py", "pygments_lexer": "ipython3"},
+}
+
+
+def tidy(notebook: Any) -> None:
+    """Keep only what is the same on every run, and fold in JupyterLab what the site folds."""
+    notebook.metadata = nbformat.from_dict(METADATA)
+    for number, cell in enumerate(notebook.cells):
+        tags = cell.metadata.get("tags", [])
+        cell.id, cell.metadata = f"cell-{number}", nbformat.from_dict({"tags": tags} if tags else {})
+        if "hide-input" in tags:
+            cell.metadata["jupyter"] = {"source_hidden": True}
+        if cell.cell_type == "markdown" and cell.source.strip() == "#### Solution":
+            cell.metadata["jp-MarkdownHeadingCollapsed"] = True
+        for output in cell.get("outputs", []):
+            # A widget dies with its kernel. Without this entry a viewer shows the still picture.
+            output.get("data", {}).pop("application/vnd.jupyter.widget-view+json", None)
+
+
+def refresh(path: Path) -> None:
+    """Run one notebook. If a cell fails, the file stays as it was."""
+    notebook, begun = nbformat.read(path, as_version=4), time.perf_counter()
+    resources = {"metadata": {"path": path.parent}}
+    NotebookClient(notebook, kernel_name="python3", coalesce_streams=True, resources=resources).execute()
+    tidy(notebook)
+    nbformat.write(notebook, path)
+    print(f"{path.name}: {time.perf_counter() - begun:.0f} s")
+
+
+if __name__ == "__main__":
+    for name in sys.argv[1:] or sorted(map(str, CHAPTERS.glob("*.ipynb"))):
+        refresh(Path(name))
