@@ -2,6 +2,7 @@
 
 from . import models
 from .errors import EcolibError
+from .files import parse_model, read_model
 from .model import Example, Model, delay
 from .solvers.basins import basins
 from .solvers.bifurcations import bifurcations
@@ -21,7 +22,9 @@ __all__ = [
     "equilibria",
     "explore",
     "models",
+    "parse_model",
     "plot",
+    "read_model",
     "simulate",
     "stability_map",
 ]

@@ -18,6 +18,12 @@ def number(value: complex, digits: int = 6) -> str:
     return f"{real if value.real else ''}{value.imag:+.{digits}g}i".lstrip("+")
 
 
+def exact_number(value: sp.Expr) -> str:
+    """An exact number as a decimal if that loses nothing, and otherwise as it is."""
+    decimal = f"{float(value):.15g}"
+    return decimal if sp.Rational(decimal) == value else str(value)
+
+
 def spectrum(eigenvalues: Iterable[complex], digits: int = 4) -> str:
     """Eigenvalues as plain text, each conjugate pair once."""
     return ", ".join(
@@ -53,6 +59,8 @@ class _Printer(LatexPrinter):
             return "- " + (self._add_parens(self._print(inner)) if inner.is_Add else self._print(inner))
         top, bottom = sp.fraction(expr, exact=True)
         if bottom != 1 and not expr.has(sp.exp):
+            if top.is_Add and all(term.could_extract_minus_sign() for term in top.args):
+                return rf"- \frac{{{self._print(-top)}}}{{{self._print(bottom)}}}"
             return rf"\frac{{{self._print(top)}}}{{{self._print(bottom)}}}"
         if bottom != 1 or any(factor.is_Number for factor in expr.args[1:]):
             return str(super()._print_Mul(expr))

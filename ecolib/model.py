@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import math
-import zlib
 from collections.abc import Collection, Mapping
 from copy import copy
 from dataclasses import dataclass, field
 from fractions import Fraction
 from numbers import Integral, Real
 from types import MappingProxyType
-from typing import Any
+from typing import Any, TypeAlias
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -18,7 +17,7 @@ from sympy.core.function import AppliedUndef
 from .errors import EcolibError, suggest
 from .markup import tex
 
-Name = str | sp.Symbol
+Name: TypeAlias = str | sp.Symbol
 
 
 class delay(sp.Function):
@@ -181,7 +180,8 @@ class Model:
 
     def symbols(self, names: str) -> Any:
         """The model's own symbols, like ``sympy.symbols``: ``r, K = model.symbols("r K")``."""
-        found = [self._symbols[known(name, self._symbols, "symbol")] for name in names.replace(",", " ").split()]
+        wanted = [names] if names in self._symbols else names.replace(",", " ").split()
+        found = [self._symbols[known(name, self._symbols, "symbol")] for name in wanted]
         return found[0] if len(found) == 1 else tuple(found)
 
     @property
@@ -255,9 +255,9 @@ class Example:
             raise EcolibError(f"{', '.join(sorted(clash))}: set parameters with model.at(...), not in the point")
 
     def settings(self) -> dict[str, Any]:
-        """The case in plain numbers, as the browser reads it. ``model`` tells which explorers can show it."""
+        """The case in plain numbers, as the browser reads it. Its equations tell which explorers can show it."""
         return {
-            "model": f"{zlib.crc32(str(self.model.equations).encode()):08x}",
+            "model": "\n".join(f"{state}' = {rate}" for state, rate in self.model.equations.items()),
             "parameters": {name: float(value) for name, value in self.model.parameters.items()},
             "start": [float(value) for value in self.model.initial.values()],
             "look": self.look,

@@ -1,4 +1,4 @@
-"""The HTML that cells put out: its pictures become files, and its cards and explorers are checked against each other."""
+"""The HTML that cells put out: pictures become files, and cards and explorers are checked against each other."""
 
 import base64
 import hashlib

@@ -38,10 +38,8 @@ def _differs_somewhere(difference: sp.Expr) -> bool:
             value = difference.xreplace(point).evalf(30, strict=True)
         except (sp.PrecisionExhausted, ValueError, TypeError):
             continue
-        if (
-            (value.is_real
-            and value != 0)
-            or (difference.has(sp.I) and value.is_number and value.is_finite and value != 0)
+        if (value.is_real and value != 0) or (
+            difference.has(sp.I) and value.is_number and value.is_finite and value != 0
         ):
             return True
     return False

@@ -51,7 +51,12 @@ def _named(case: Case) -> dict[str, sp.Expr]:
 
 
 def _at(case: Case) -> str:
-    return ", ".join(f"${tex(sp.Symbol(name))} = {tex(value)}$" for name, value in _named(case).items())
+    def short(value: sp.Expr) -> str:
+        return tex(
+            float(value) if value.is_Rational and value.q > 8 and sp.Rational(f"{float(value):g}") == value else value
+        )
+
+    return ", ".join(f"${tex(sp.Symbol(name))} = {short(value)}$" for name, value in _named(case).items())
 
 
 def _true_at(statement: Any, values: dict[str, sp.Expr]) -> bool:
@@ -99,7 +104,7 @@ def _with_case(verdict: str, evidence: str, label: str, text: str, case: Case, c
 
 def _refuted(case: Case, conclusion: list[Any], label: str) -> Check:
     failing = next(part for part in conclusion if not _meets(case, [part]))
-    what = _words(failing) if sp.count_ops(failing) < 25 else "the conclusion"
+    what = _words(failing) if sp.count_ops(failing) < 25 and len(failing.atoms(sp.Rel)) < 3 else "the conclusion"
     return _with_case("false", "counterexample", label, f"every hypothesis is met and {what} fails.", case)
 
 
@@ -165,7 +170,7 @@ def implies(
         return _refuted(case, conclusion, label)
     if (case := _separating(given + conclusion, conditions, example if spare else None)) is None:
         return Check(
-            "holds", "proof", headed(label, "the conditions can be met, imply the conclusion, and are needed.")
+            "holds", "proof", headed(label, "the conditions can be met, and are equivalent to the conclusion.")
         )
     if sharp is not None and not (check := equivalent(sharp, conclusion, given=given)):
         raise EcolibError(f"sharp= is not equivalent to the conclusion: {check.finding}")

@@ -116,10 +116,14 @@ class Paper(Mapping[str, Claim]):
 
     def _repr_html_(self) -> str:
         rows = [
-            [f'<a href="#{c.id}">{markup.prose(c.where)}</a>', markup.prose(c.statement), badge(c.verdict), c.evidence]
+            [
+                f'<a href="#{c.id}">{markup.prose(c.where)}</a>',
+                f"<p>{markup.prose(c.statement)}</p>",
+                f'{badge(c.verdict)}<br><small class="ecolib-evidence">{c.evidence}</small>',
+            ]
             for c in self.values()
         ]
-        table = markup.html_table(["Where", "Claim", "Verdict", "Evidence"], rows)
+        table = markup.html_table(["Where", "Claim", "Verdict"], rows)
         return f'<div class="ecolib-verdicts">{table}</div>'
 
 

@@ -97,7 +97,7 @@ def _race(model: Model, starts: Array, until: float, traps: _Traps, sizes: Array
         return rates(x, p) * ((signs != 0) | ~logs[:, None]) if zeros else rates(x, p)
 
     zeros = not signs.all()
-    first, t = slope(starts), np.zeros(len(running))
+    first, t = slope(starts), np.zeros_like(starts[0])
     h = np.minimum(0.05 / (abs(first) / np.where(logs, 1, sizes)[:, None]).max(0), until / 100)
     for _ in range(MOST_STEPS):
         k = np.empty((7, *u.shape))

@@ -213,7 +213,8 @@ class _Scan:
         # At a pole or a corner of the rates, a real part changes sign without passing through zero.
         if not abs(critical.real) <= 1e-4 * max(map(abs, ends)) + 1e-10 * abs(critical.imag):
             return None
-        if critical.imag:
+        # Rounding splits a double zero into a slowly turning pair, which is no Hopf point.
+        if abs(critical.imag) > 1e-7 * root_bound(*self.system.linearise(*self.curve.unpack(w))):
             return w, self._point("hopf", w, abs(critical.imag))
         turns = self.curve.tangent(a, b - a)[-1] * self.curve.tangent(b, b - a)[-1] < 0
         return w, self._point("fold" if turns and w[:-1].min(initial=1) > 1e-7 else "branch point", w)
@@ -281,7 +282,7 @@ def _branches(model: Model, name: str, span: tuple[float, float]) -> Iterator[tu
                     ]
         if not seeds:
             continue
-        curve, paths = Curve(face, p, index, span, np.median([x for x, _ in seeds], axis=0)), []
+        curve, paths = Curve(face, p, index, span, np.median([x for x, _ in seeds], axis=0)), list[Array]()
         for x, value in sorted(seeds, key=lambda seed: abs(seed[1] - np.mean(span))):
             w = curve.pack(x, value)
             if w[:-1].max(initial=0) < 15 and not any(curve.passes(path, w) for path in paths):

@@ -17,7 +17,7 @@ from .deadline import within
 from .exact import exact_equilibria, faces
 from .newton import distinct, face_of, typical_size
 from .stability import classify, exact_spectrum
-from .system import Array, System, floats, system_of
+from .system import Array, System, at_values, floats, system_of
 
 EXACT_SECONDS = 5.0
 MOST_STATES = 10
@@ -194,7 +194,7 @@ def _numerically(model: Model, feasible_only: bool) -> Equilibria:
         rows = [face.evaluate(x, p)[len(face.equations) :].reshape(-1, len(face.alive)) for x in roots[:20] if x.any()]
         if len(roots) > 20 and all(np.linalg.matrix_rank(row) < len(face.alive) for row in rows):
             absent = [x for x, here in zip(system.x, present, strict=True) if not here]
-            equations = [e.xreplace(values) for e in face.equations]
+            equations = [at_values(e, values) for e in face.equations]
             rank = np.linalg.matrix_rank(rows[0]) if equations else 0
             continua.append(_continuum(system, [*absent, *[e for e in equations if e != 0][:rank]]))
         else:
@@ -205,7 +205,7 @@ def _numerically(model: Model, feasible_only: bool) -> Equilibria:
 def check_parameters(model: Model) -> None:
     """Refuse parameter values at which a rate has no meaning for any state."""
     for state, rate in model.equations.items():
-        if rate.xreplace(model.values).has(sp.zoo, sp.nan, sp.I):
+        if at_values(rate, model.values).has(sp.zoo, sp.nan, sp.I):
             culprits = [f"{k} = {v}" for k, v in model.values.items() if v <= 0 and rate.has(k)]
             raise EcolibError(
                 f"the rate of {state} has a division by zero or is not real, from t = 0 on, "

@@ -11,7 +11,7 @@ from sympy.polys.rings import PolyElement, PolyRing
 from .algebraic import Point, solve
 from .reals import witness
 from .stability import Fraction
-from .system import System
+from .system import System, at_values
 
 
 def faces(size: int) -> Iterator[tuple[bool, ...]]:
@@ -43,12 +43,12 @@ def _has_points(family: list[PolyElement], guards: list[PolyElement], signs: lis
 
 def exact_equilibria(system: System, values: list[sp.Expr], feasible_only: bool) -> Solutions | None:
     """The equilibria, or None if the rates are not rational functions of the states."""
-    rates = [rate.xreplace(dict(zip(system.p, values, strict=True))) for rate in system.steady]
+    rates = [at_values(rate, dict(zip(system.p, values, strict=True))) for rate in system.steady]
     if not all(rate.is_rational_function(*system.x) for rate in rates):
         return None
     # A constant such as √2 becomes one more unknown, tied by its minimal polynomial. One such as 1/e is rounded.
     constants = sorted(set().union(*map(_irrational, rates)), key=str)
-    roots = {c: sp.Dummy(real=True) for c in constants if c.is_algebraic}
+    roots = {c: sp.Dummy(real=True) for c in constants if c.is_algebraic and not c.is_Float}
     rounded = {c: sp.Rational(str(c.evalf(30))) for c in constants if c not in roots}
     fractions = FracField([*system.x, *roots.values()], sp.QQ, sp.grevlex)
     ring: PolyRing = fractions.ring

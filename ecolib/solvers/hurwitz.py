@@ -15,7 +15,7 @@ def _determinant(m: Array) -> Array:
     if len(m) == 2:
         return m[0, 0] * m[1, 1] - m[0, 1] * m[1, 0]
     if len(m) == 3:
-        return sum(m[0, i] * (m[1, i - 2] * m[2, i - 1] - m[1, i - 1] * m[2, i - 2]) for i in range(3))
+        return (m[0] * np.cross(m[1], m[2], axis=0)).sum(0)
     return np.linalg.det(np.moveaxis(m, (0, 1), (-2, -1)))
 
 

@@ -114,7 +114,7 @@ class Face:
         sets = max([np.size(v) for v in p], default=1)
         starts = starts if self.alive else 1
         random = np.random.default_rng(0)
-        spread = np.resize([1.0, 2.0, 4.0, 12.0], starts)
+        spread = np.resize([0.2, 1.0, 2.0, 4.0, 12.0], starts)
         x = np.exp(random.normal(size=(self.system.size, starts)) * spread)
         x[:, ::2] *= typical[:, None]
         if signed:

@@ -16,15 +16,32 @@ Array = NDArray[Any]
 Batched = Callable[[Sequence[Any] | Array, Sequence[Any] | Array], Array]
 
 FUNCTIONS = (sp.exp, sp.log, sp.sin, sp.cos, sp.tan, sp.asin, sp.acos, sp.atan, sp.sinh, sp.cosh, sp.tanh)
-CORNERS = (sp.Abs, sp.sign, sp.Min, sp.Max, sp.Heaviside)
+CORNERS = (sp.Abs, sp.sign, sp.Min, sp.Max, sp.Heaviside, sp.Piecewise)
+
+
+def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+    """A power. A high root of a number is taken in floating point, since sympy would try to factor it exactly."""
+    if exponent.is_Rational and exponent.q > 12:
+        factor, rest = base.as_coeff_Mul()
+        if abs(factor) not in (0, 1):
+            return sp.Float(abs(factor), 40) ** exponent * (sp.sign(factor) * rest) ** exponent
+    return base**exponent
+
+
+def at_values(e: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
+    """The expression at these parameter values."""
+    powers = {
+        p: power(at_values(p.base, values), at_values(p.exp, values)) for p in e.atoms(sp.Pow) if not p.exp.is_Integer
+    }
+    return e.xreplace({**values, **powers})
 
 
 def per_capita(rate: sp.Expr, state: sp.Symbol) -> sp.Expr | None:
     """The rate divided by the state, or None where the state is not a factor of it."""
     if rate == 0:
         return rate
-    base, power = rate.as_base_exp()
-    if base == state and power.is_number and power >= 1:
+    base, exponent = rate.as_base_exp()
+    if base == state and exponent.is_number and exponent >= 1:
         return rate / state
     if rate.is_Add:
         terms = [per_capita(term, state) for term in rate.args]
@@ -119,7 +136,7 @@ class System:
     def denominators(self) -> list[sp.Expr]:
         """Everything that a rate divides by."""
         powers = set().union(*(rate.atoms(sp.Pow) for rate in self.steady))
-        return sorted({power.base for power in powers if power.exp.is_negative}, key=str)
+        return sorted({p.base for p in powers if p.exp.is_negative}, key=str)
 
     @cached_property
     def ratio_dependent(self) -> bool:

@@ -50,7 +50,7 @@ def preset_of(model: Model, title: str, preset: Any) -> Example:
 
 
 def _short(values: Any) -> list[float]:
-    return [float(f"{value:.4g}") for value in values]
+    return [float(f"{value:.6g}") for value in values]
 
 
 def diagram_of(model: Model, diagram: Any, state: str) -> dict[str, Any]:

@@ -78,7 +78,8 @@ def draw_line(found: Equilibria, ax: Any, runs: Sequence[Run], limits: Limits) -
             ax.plot(run[name], np.interp(run.t - lag, run.t, run[name]), color=INK, lw=1.1)
     else:
         seen = np.concatenate([[0], rests, *(run[name] for run in runs)])
-        x = np.linspace(*limits.get(name, (1.2 * seen.min(), 1.2 * seen.max() or 1)), 400)
+        low, high = limits.get(name, (1.2 * seen.min(), 1.2 * seen.max() or 1))
+        x = np.linspace(low, high, 400)
         ax.axhline(0, color=FAINT, lw=1)
         ax.plot(x, system.batched(system.steady)([x], p)[0], color=colours(model)[name])
     for e, x in zip(found, rests, strict=True):

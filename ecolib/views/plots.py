@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from inspect import signature
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -53,7 +54,7 @@ def stretches(branch: Branch) -> Iterator[tuple[slice, bool]]:
     """The branch in pieces, each stable or not throughout."""
     stable = (branch.leading.real[1:] + branch.leading.real[:-1]) < 0
     cuts = [0, *(np.flatnonzero(np.diff(stable)) + 1), len(stable)]
-    return ((slice(a, b + 1), bool(stable[a])) for a, b in zip(cuts, cuts[1:], strict=False) if a < b)
+    return ((slice(a, b + 1), bool(stable[a])) for a, b in pairwise(cuts) if a < b)
 
 
 def plot_diagram(diagram: Diagram, ax: Any, *, state: Name | None = None, cycles: bool = True) -> None:

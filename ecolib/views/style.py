@@ -14,7 +14,7 @@ NO_REGION = "#ececec"
 
 
 def colours(model: Model) -> dict[str, str]:
-    """Each state's colour, by name: blue for prey, pink for a second prey, red for the predator, green for a resource."""
+    """Each state's colour, by name: prey blue, a second prey pink, the predator red, a resource green."""
     reserved, chosen = {"predator": PREDATOR, "resource": RESOURCE}, dict[str, str]()
     spare = OTHERS if model.meanings else (OTHERS[0], PREDATOR, RESOURCE, *OTHERS[1:])
     for name in model.initial:

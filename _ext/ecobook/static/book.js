@@ -5,7 +5,7 @@
   function fit() {
     const inline = [...document.querySelectorAll("article span.math")].filter((span) => {
       const holder = span.closest("p, li, figcaption, .ecolib-check");
-      return holder && !span.closest(".ecolib-wide, td") && span.offsetWidth > holder.clientWidth - 8;
+      return holder && !span.closest(".ecolib-wide") && span.offsetWidth > holder.clientWidth - 8;
     });
     for (const span of inline) span.classList.add("eco-long");
     const wide = [...document.querySelectorAll(SCROLLERS)].filter((box) => box.scrollWidth > box.clientWidth + 1);

@@ -7,7 +7,8 @@
   function apply() {
     const wanted = [...filter.querySelectorAll(":checked")].map((box) => box.value);
     for (const row of rows) row.hidden = !wanted.includes(row.dataset.verdict);
-    for (const paper of document.querySelectorAll(".ecolib-errata")) paper.hidden = !paper.querySelector("li:not([hidden])");
+    for (const paper of document.querySelectorAll(".ecolib-errata"))
+      paper.hidden = !paper.querySelector("li:not([hidden])");
     filter.querySelector("output").value = `${rows.filter((row) => !row.hidden).length} of ${rows.length} claims`;
   }
 

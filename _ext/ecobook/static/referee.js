@@ -49,8 +49,18 @@
       });
       result.focus({ preventScroll: true });
     }
-    const picks = Object.keys(MEANINGS).map((pick) => Object.assign(button(pick, () => answer(pick)), { title: MEANINGS[pick] }));
-    const ask = make("p", { className: "referee-ask", role: "group", ariaLabel: "Your verdict" }, "Your verdict: ", ...picks);
+    const picks = Object.keys(MEANINGS).map((pick) =>
+      Object.assign(
+        button(pick, () => answer(pick)),
+        { title: MEANINGS[pick] },
+      ),
+    );
+    const ask = make(
+      "p",
+      { className: "referee-ask", role: "group", ariaLabel: "Your verdict" },
+      "Your verdict: ",
+      ...picks,
+    );
     card.querySelector(".ecolib-statement").after(ask, result);
     return { card, result };
   }

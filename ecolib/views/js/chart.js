@@ -55,12 +55,14 @@ export const shareOf = ({ low, high, log }, value) =>
   log ? Math.log(Math.max(value, 1e-300) / low) / Math.log(high / low) : (value - low) / (high - low);
 export const valueAt = ({ low, high, log }, share) => (log ? low * (high / low) ** share : low + share * (high - low));
 
+// Round values in a range, each with its label.
 function ticks({ low, high, log }, room) {
   const [from, to] = log ? [Math.log10(low), Math.log10(high)] : [low, high];
   const step = Math.max(roundStep((to - from) / room), log ? 1 : 0);
   const found = [];
   for (let k = Math.ceil(from / step - 1e-9); k * step <= to + 1e-9 * step && found.length < 20; k++) {
-    found.push(log ? 10 ** (k * step) : k * step);
+    const value = log ? 10 ** (k * step) : k * step;
+    found.push([value, formatNumber(value, 8)]);
   }
   return found;
 }
@@ -97,16 +99,16 @@ export class Chart {
   axes(xRange, yRange, xLabel, yLabel) {
     const { theme, em } = this;
     const yTicks = ticks(yRange, Math.max(3, this.height / (4 * em)));
-    const longest = Math.max(3, ...yTicks.map((value) => formatNumber(value).length));
+    const longest = Math.max(3, ...yTicks.map(([, label]) => label.length));
     Object.assign(this, { xRange, yRange, left: em * (2 + 0.52 * longest), right: this.width - 1.4 * em });
     Object.assign(this, { top: em, bottom: this.height - 3.1 * em });
-    for (const value of ticks(xRange, Math.max(3, this.width / (6 * em)))) {
+    for (const [value, label] of ticks(xRange, Math.max(3, this.width / (6 * em)))) {
       this.stroke([this.x(value), this.top, this.x(value), this.bottom], theme.grid, 1);
-      this.text(formatNumber(value), this.x(value), this.bottom + em, { size: 0.92 });
+      this.text(label, this.x(value), this.bottom + em, { size: 0.92 });
     }
-    for (const value of yTicks) {
+    for (const [value, label] of yTicks) {
       this.stroke([this.left, this.y(value), this.right, this.y(value)], theme.grid, 1);
-      this.text(formatNumber(value), this.left - 0.55 * em, this.y(value), { align: "right", size: 0.92 });
+      this.text(label, this.left - 0.55 * em, this.y(value), { align: "right", size: 0.92 });
     }
     this.stroke([this.left, this.top, this.left, this.bottom, this.right, this.bottom], theme.faint, 1);
     this.text(xLabel, (this.left + this.right) / 2, this.height - 0.8 * em, { colour: theme.ink });

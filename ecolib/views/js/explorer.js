@@ -2,7 +2,16 @@
 
 import { analyse } from "./analyse.js";
 import { Chart, themeOf, tint } from "./chart.js";
-import { logSwitch, planeInput, presetButtons, seriesSwitch, slider, spanBox, startBox, viewChoice } from "./controls.js";
+import {
+  logSwitch,
+  planeInput,
+  presetButtons,
+  seriesSwitch,
+  slider,
+  spanBox,
+  startBox,
+  viewChoice,
+} from "./controls.js";
 import { button, download, element, setText, swatch } from "./dom.js";
 import { integrate, sample } from "./integrate.js";
 import { MOST_ORBITS } from "./link.js";
@@ -23,9 +32,12 @@ export class Explorer {
     this.build();
     this.showControls();
     // Nothing is solved until the explorer comes near the screen.
-    const near = new IntersectionObserver((seen) => seen.some((e) => e.isIntersecting) && !this.scene && this.update(), {
-      rootMargin: "200px",
-    });
+    const near = new IntersectionObserver(
+      (seen) => seen.some((e) => e.isIntersecting) && !this.scene && this.update(),
+      {
+        rootMargin: "200px",
+      },
+    );
     const repaint = () => this.scene && this.draw();
     const [resized, themed] = [new ResizeObserver(repaint), new MutationObserver(repaint)];
     near.observe(root);
@@ -44,7 +56,16 @@ export class Explorer {
   initialState() {
     const { case: first, orbits, series, axes, log } = this.description;
     const starts = [...orbits, first.start];
-    return { p: this.valuesOf(first), starts, until: first.until, series, axes, log, angles: [0.6, 0.4], fitted: false };
+    return {
+      p: this.valuesOf(first),
+      starts,
+      until: first.until,
+      series,
+      axes,
+      log,
+      angles: [0.6, 0.4],
+      fitted: false,
+    };
   }
 
   build() {
@@ -54,7 +75,10 @@ export class Explorer {
     if (diagram) canvases.diagram = canvas("The present parameters on the diagram");
     canvases.plane.tabIndex = 0;
     canvases.plane.setAttribute("role", "application");
-    canvases.plane.setAttribute("aria-label", "Phase plane. Arrow keys move a cursor, and Enter starts an orbit there.");
+    canvases.plane.setAttribute(
+      "aria-label",
+      "Phase plane. Arrow keys move a cursor, and Enter starts an orbit there.",
+    );
     planeInput(canvases.plane, this);
     const text = (name, attributes) => element("p", { class: `eco-${name}`, ...attributes });
     const notes = { look: text("look"), hint: text("hint"), roots: text("hint"), diagram: text("hint") };
@@ -70,10 +94,19 @@ export class Explorer {
       return control.node;
     };
     const own = this.host.sliders ? [...parameters.entries()] : [];
-    const sliders = (chosen) => element("div", { class: "eco-sliders" }, chosen.map(([i, p]) => add(slider(p, i, this))));
+    const sliders = (chosen) =>
+      element(
+        "div",
+        { class: "eco-sliders" },
+        chosen.map(([i, p]) => add(slider(p, i, this))),
+      );
     const first = own.filter(([, p]) => p.rank !== null).sort(([, a], [, b]) => a.rank - b.rank);
     const folded = own.filter(([, p]) => p.rank === null);
-    const starts = element("div", { class: "eco-tools" }, states.map((state, i) => add(startBox(state, i, this))));
+    const starts = element(
+      "div",
+      { class: "eco-tools" },
+      states.map((state, i) => add(startBox(state, i, this))),
+    );
     const more = element("summary", {}, folded.length ? "More parameters, and the start" : "The start");
     this.swatches = states.map(({ colour }) => swatch(colour));
     const key = states.map((state, i) => add(seriesSwitch(state, i, this.swatches[i], this)));
@@ -83,7 +116,12 @@ export class Explorer {
     const view = [spanBox(this), logSwitch(this), ...(states.length > 2 ? [viewChoice(states, this)] : [])];
     this.live = element(
       "div",
-      { class: `eco-live${diagram ? " eco-mapped" : ""}`, role: "group", "aria-label": `Explorer: ${title}`, tabindex: -1 },
+      {
+        class: `eco-live${diagram ? " eco-mapped" : ""}`,
+        role: "group",
+        "aria-label": `Explorer: ${title}`,
+        tabindex: -1,
+      },
       presets.length > 0 && add(presetButtons(presets, this)),
       notes.look,
       element("div", { class: "eco-row" }, panel(canvases.series, legend(key)), panel(canvases.plane, notes.hint)),
@@ -100,7 +138,9 @@ export class Explorer {
       element("div", { class: "eco-tools" }, view.map(add), element("span", { class: "eco-actions" }, this.actions())),
       notes.summary,
     );
-    this.live.addEventListener("eco-refused", ({ detail }) => this.say(`That is not a usable number for the ${detail}.`));
+    this.live.addEventListener("eco-refused", ({ detail }) =>
+      this.say(`That is not a usable number for the ${detail}.`),
+    );
     Object.assign(this, { canvases, notes });
     setText(notes.look, this.description.case.look);
     this.root.append(this.live);
@@ -200,16 +240,23 @@ export class Explorer {
 
   // The equilibrium whose eigenvalues are drawn: the nearest to the reader's pick, or else one with most species.
   choose() {
-    const gap = (x) => x.reduce((sum, v, i) => sum + (Math.abs(v - this.picked[i]) / (Math.abs(v) + Math.abs(this.picked[i])) || 0), 0);
-    const interest = ({ x, kind }) => (this.picked ? -gap(x) : x.filter(Boolean).length - 0.5 * kind.startsWith("saddle"));
-    return this.scene.found.points.reduce((best, point) => (best && interest(best) > interest(point) ? best : point), null);
+    const gap = (x) =>
+      x.reduce((sum, v, i) => sum + (Math.abs(v - this.picked[i]) / (Math.abs(v) + Math.abs(this.picked[i])) || 0), 0);
+    const interest = ({ x, kind }) =>
+      this.picked ? -gap(x) : x.filter(Boolean).length - 0.5 * kind.startsWith("saddle");
+    return this.scene.found.points.reduce(
+      (best, point) => (best && interest(best) > interest(point) ? best : point),
+      null,
+    );
   }
 
   draw() {
     const { canvases, notes, state } = this;
     const scene = Object.assign(this.scene, { state, chosen: this.choose() });
     const theme = themeOf(this.live);
-    const charts = Object.fromEntries(Object.entries(canvases).map(([name, canvas]) => [name, new Chart(canvas, theme)]));
+    const charts = Object.fromEntries(
+      Object.entries(canvases).map(([name, canvas]) => [name, new Chart(canvas, theme)]),
+    );
     drawSeries(charts.series, scene);
     drawPlane(charts.plane, scene);
     drawRoots(charts.roots, scene);
@@ -217,7 +264,10 @@ export class Explorer {
     if (this.cursor) this.plane.dot(...this.cursor, 6, "transparent");
     if (charts.diagram) {
       drawDiagram(charts.diagram, scene);
-      setText(notes.diagram, diagramApplies(scene.diagram, state.p) ? "Where you are" : "Drawn for other parameter values");
+      setText(
+        notes.diagram,
+        diagramApplies(scene.diagram, state.p) ? "Where you are" : "Drawn for other parameter values",
+      );
     }
     const turning = state.axes.length === 3;
     const field = scene.states.length === 2 ? "Nullclines in colour. " : "";

@@ -8,7 +8,8 @@ function mount(root, index) {
   const description = { ...JSON.parse(root.dataset.explorer), diagram: JSON.parse(root.dataset.diagram) };
   description.name ||= String(index + 1);
   root.id = `explorer-${description.name}`;
-  const text = (state) => `${location.href.split(/[?#]/)[0]}?${toQuery(description.name, description, state)}#${root.id}`;
+  const text = (state) =>
+    `${location.href.split(/[?#]/)[0]}?${toQuery(description.name, description, state)}#${root.id}`;
   root.explorer = new Explorer(root, description, { sliders: true, copy: { label: "Copy link", text } });
   root.classList.add("eco-mounted");
   return root.explorer;

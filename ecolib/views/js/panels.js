@@ -4,7 +4,11 @@ import { axisLabel, fitRange, tint } from "./chart.js";
 
 export function drawSeries(chart, { state, states, orbits, memory }) {
   const { t, values } = orbits.at(-1);
-  memory.series = fitRange(state.series.map((i) => values[i]), state.log, memory.series);
+  memory.series = fitRange(
+    state.series.map((i) => values[i]),
+    state.log,
+    memory.series,
+  );
   const label = state.series.length > 1 ? "population" : axisLabel(states[state.series[0]]);
   chart.axes({ low: 0, high: state.until }, memory.series, "time", label);
   chart.clipped(() => {
@@ -26,7 +30,7 @@ export function drawRoots(chart, { chosen, memory }) {
   pen.fillRect(chart.x(0), chart.top, chart.right - chart.x(0), chart.bottom - chart.top);
   chart.stroke([chart.left, chart.y(0), chart.right, chart.y(0)], theme.faint, 1);
   chart.stroke([chart.x(0), chart.top, chart.x(0), chart.bottom], theme.soft, 1.2);
-  chart.text("unstable", chart.right - 3, chart.top + 0.7 * chart.em, { align: "right", size: 0.85 });
+  chart.text("unstable", chart.right, chart.top - 0.45 * chart.em, { align: "right", size: 0.85 });
   for (const [x, y] of roots) {
     chart.equilibrium(chart.x(x), chart.y(y), ["stable", "marginal", "unstable"][Math.sign(x) + 1], false);
   }
@@ -34,7 +38,9 @@ export function drawRoots(chart, { chosen, memory }) {
 
 // Whether the parameters that the diagram holds fixed are still where it was drawn.
 export const diagramApplies = (diagram, p) =>
-  p.every((value, i) => diagram.parameters.includes(i) || Math.abs(value - diagram.drawnAt[i]) <= 1e-9 * Math.abs(value));
+  p.every(
+    (value, i) => diagram.parameters.includes(i) || Math.abs(value - diagram.drawnAt[i]) <= 1e-9 * Math.abs(value),
+  );
 
 function drawBranches(chart, { diagram, states }) {
   const { theme } = chart;
@@ -63,15 +69,20 @@ function drawRegions(chart, { rows, regions }) {
 }
 
 export function drawDiagram(chart, scene) {
-  const { diagram, state, states, parameters, found } = scene;
+  const { diagram, state, states, parameters, found, limits } = scene;
   const [across, up] = diagram.parameters;
   const range = ([low, high]) => ({ low, high });
-  const heights = diagram.lines?.map((line) => line.y);
+  const heights = diagram.y ?? limits[diagram.state];
   const yLabel = diagram.rows ? parameters[up].symbol : axisLabel(states[diagram.state]);
-  chart.axes(range(diagram.x), heights ? fitRange(heights) : range(diagram.y), axisLabel(parameters[across]), yLabel);
+  chart.axes(
+    range(diagram.x),
+    heights ? range(heights) : fitRange(diagram.lines.map(({ y }) => y)),
+    axisLabel(parameters[across]),
+    yLabel,
+  );
   chart.pen.globalAlpha = diagramApplies(diagram, state.p) ? 1 : 0.3;
   if (diagram.rows) drawRegions(chart, diagram);
-  else drawBranches(chart, scene);
+  else chart.clipped(() => drawBranches(chart, scene));
   chart.pen.globalAlpha = 1;
   const x = chart.x(state.p[across]);
   chart.clipped(() => {

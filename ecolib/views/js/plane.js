@@ -108,7 +108,9 @@ function drawLine(chart, scene, range) {
     return out[0];
   };
   const { low, high, log } = range;
-  const xs = Array.from({ length: 201 }, (_, k) => (log ? low * (high / low) ** (k / 200) : low + ((high - low) * k) / 200));
+  const xs = Array.from({ length: 201 }, (_, k) =>
+    log ? low * (high / low) ** (k / 200) : low + ((high - low) * k) / 200,
+  );
   const rates = xs.map(rate);
   memory.rate = fitRange([rates], false, memory.rate);
   chart.axes(range, memory.rate, axisLabel(states[0]), "rate of change");
@@ -137,10 +139,14 @@ function drawSpace(chart, scene, ranges) {
   const place = (x) => project(state.axes.map((i) => Math.max(0, shareOf(ranges[i], x[i]))));
   state.axes.forEach((i, axis) => {
     for (let edge = 3; edge >= 0; edge--) {
-      const corner = (along) => project([0, 1, 2].map((k) => (k === axis ? along : (edge >> ((k - axis + 2) % 3)) & 1)));
+      const corner = (along) =>
+        project([0, 1, 2].map((k) => (k === axis ? along : (edge >> ((k - axis + 2) % 3)) & 1)));
       const colour = edge ? chart.theme.grid : tint(states[i].colour, chart.theme);
       chart.stroke([...corner(0), ...corner(1)], colour, edge ? 1.2 : 2);
-      if (!edge) chart.text(`${states[i].symbol} = ${Number(ranges[i].high.toPrecision(3))}`, ...corner(1.14), { colour: chart.theme.ink });
+      if (!edge)
+        chart.text(`${states[i].symbol} = ${Number(ranges[i].high.toPrecision(3))}`, ...corner(1.14), {
+          colour: chart.theme.ink,
+        });
     }
   });
   const path = ({ t, values }) => t.flatMap((_, k) => place(values.map((row) => row[k])));

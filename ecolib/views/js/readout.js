@@ -5,7 +5,8 @@ import { element, setText, typeset } from "./dom.js";
 
 const PROBLEMS = {
   "blow-up": (t) => `The solution blows up near t = ${t}; the curve stops there.`,
-  singular: (t) => `The equations are undefined near t = ${t} (a division by zero, or the like); the curve stops there.`,
+  singular: (t) =>
+    `The equations are undefined near t = ${t} (a division by zero, or the like); the curve stops there.`,
   work: (t) => `These values need too many steps, so the curve stops at t = ${t}. Try a shorter time span.`,
 };
 
@@ -19,7 +20,12 @@ const formatPoint = (x) => `(${x.map((value) => formatNumber(value)).join(", ")}
 
 export function continuaOf({ found, states }) {
   const where = (alive) => states.filter((_, i) => !alive.includes(i)).map(({ symbol }) => `${symbol} = 0`);
-  const notes = found.continua.map((alive) => `A continuum of equilibria${where(alive).map((w) => `, ${w}`).join("")}.`);
+  const notes = found.continua.map(
+    (alive) =>
+      `A continuum of equilibria${where(alive)
+        .map((w) => `, ${w}`)
+        .join("")}.`,
+  );
   return notes.join(" ") || (found.points.length ? "" : "No equilibrium was found.");
 }
 
@@ -38,7 +44,11 @@ export function equilibriumTable(states, delayed, choose) {
   const body = element("tbody");
   const coordinates = states.flatMap(({ symbol }, i) => [i ? ", " : "", typeset(symbol)]);
   const headings = [["equilibrium (", ...coordinates, ")"], "kind", delayed ? "rightmost roots" : "eigenvalues"];
-  const head = element("thead", {}, element("tr", {}, ...headings.map((words) => element("th", { scope: "col" }, words))));
+  const head = element(
+    "thead",
+    {},
+    element("tr", {}, ...headings.map((words) => element("th", { scope: "col" }, words))),
+  );
   function show({ found, chosen }) {
     while (body.rows.length > found.points.length) body.lastChild.remove();
     found.points.forEach((point, k) => {
@@ -52,7 +62,13 @@ export function equilibriumTable(states, delayed, choose) {
       first.firstChild.setAttribute("aria-pressed", point === chosen);
       setText(first.firstChild, formatPoint(point.x));
       setText(kind, point.kind);
-      setText(roots, upper.slice(0, delayed ? 2 : 4).map(formatRoot).join(", "));
+      setText(
+        roots,
+        upper
+          .slice(0, delayed ? 2 : 4)
+          .map(formatRoot)
+          .join(", "),
+      );
     });
   }
   return { node: element("table", {}, head, body), show };

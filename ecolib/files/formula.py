@@ -1,0 +1,252 @@
+"""From the text of a formula to a sympy expression, by recursive descent. No text ever reaches sympify or eval."""
+
+import re
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any, Protocol
+
+import sympy as sp
+
+from ..errors import EcolibError
+from ..model import delay
+from ..solvers.system import FUNCTIONS
+from . import limits
+from .limits import bounded
+from .statements import NAME, unsupported
+
+TIME = sp.Dummy("t")
+NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+TOKEN = re.compile(rf"{NUMBER}|{NAME}|\*\*|[<>=!]=|\S")
+BRACKETS = {"(": ")", "[": "]", "{": "}"}
+COMPARISONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge, "==": sp.Eq, "!=": sp.Ne}
+
+Function = tuple[int, Callable[..., sp.Expr]]
+BUILT_IN: dict[str, Function] = {function.__name__: (1, function) for function in FUNCTIONS} | {
+    "exp": (1, limits.bounded_exp),
+    "ln": (1, sp.log),
+    "log10": (1, lambda x: sp.log(x) / sp.log(10)),
+    "sqrt": (1, sp.sqrt),
+    "abs": (1, sp.Abs),
+    "sign": (1, sp.sign),
+    "heav": (1, lambda x: sp.Heaviside(x, 1)),
+    "max": (2, sp.Max),
+    "min": (2, sp.Min),
+}
+REFUSED = (
+    dict.fromkeys(["ran", "normal", "poisson"], "noise")
+    | dict.fromkeys(["shift", "del_shft", "sum"], "arrays")
+    | dict.fromkeys(
+        ["mod", "flr", "atan2", "erf", "erfc", "lgamma", "besselj", "bessely", "besseli", "not"], "this function"
+    )
+)
+
+
+class Scope(Protocol):
+    """The names that a formula can use."""
+
+    states: list[sp.Symbol]
+
+    def find(self, name: str) -> sp.Expr | Function | None:
+        """What a name stands for, or None if it is not declared."""
+
+    def declares(self, name: str) -> bool:
+        """Whether the name is declared, in just this letter case."""
+
+    def unknown(self, name: str) -> EcolibError:
+        """The error for a name that is not declared."""
+
+
+def _truth(value: sp.Expr) -> Any:
+    """The condition that a value is not zero."""
+    if isinstance(value, sp.Piecewise) and [branch.expr for branch in value.args] == [1, 0]:
+        return value.args[0].cond
+    return sp.Ne(value, 0)
+
+
+def _indicator(condition: Any) -> sp.Expr:
+    return sp.Piecewise((1, condition), (0, True))
+
+
+class Formula:
+    """One formula being read. Each method reads one level of precedence."""
+
+    def __init__(self, text: str, scope: Scope, depth: int = 0) -> None:
+        self.text, self.scope, self.depth = text, scope, depth
+        self.tokens, self.position = TOKEN.findall(text), 0
+
+    @property
+    def next(self) -> str:
+        return self.tokens[self.position] if self.position < len(self.tokens) else ""
+
+    def take(self) -> str:
+        token = self.next
+        self.position += 1
+        return token
+
+    def read(self) -> sp.Expr:
+        """The whole formula."""
+        if not self.tokens:
+            raise EcolibError("there is no value or formula after '='; give one")
+        if re.search(r"\w\[\s*(\d+|j\s*([-+*]\s*\d+)?)\s*\]", self.text):
+            raise unsupported("arrays")
+        value = self.logic()
+        if self.next:
+            raise self.stray()
+        return value
+
+    def stray(self) -> EcolibError:
+        if self.next == "," and (comma := re.search(r"\d+,\d+", self.text)):
+            return EcolibError(f"{comma[0]!r} looks like a decimal comma; write {comma[0].replace(',', '.')}")
+        if self.next in BRACKETS.values():
+            return EcolibError(f"the bracket {self.next!r} closes nothing that is open; check the brackets")
+        if not self.next:
+            return EcolibError(f"the formula stops short after {self.tokens[-1]!r}; finish it, or end the line with \\")
+        return EcolibError(
+            f"did not expect {self.next[:20]!r} here; a formula has numbers, names, brackets and + - * / ^"
+        )
+
+    def logic(self, operators: str = "|&") -> sp.Expr:
+        if not operators:
+            value = self.sum()
+            return _indicator(COMPARISONS[self.take()](value, self.sum())) if self.next in COMPARISONS else value
+        value = self.logic(operators[1:])
+        while self.next == operators[0]:
+            join = sp.Or if self.take() == "|" else sp.And
+            value = bounded(_indicator(join(_truth(value), _truth(self.logic(operators[1:])))))
+        return value
+
+    def sum(self) -> sp.Expr:
+        terms = [self.product()]
+        while self.next in ("+", "-"):
+            terms.append(self.product())
+        return bounded(sp.Add(*terms))
+
+    def product(self) -> sp.Expr:
+        factors, divided = [self.signed(self.power)], False
+        while True:
+            if self.next in ("*", "/"):
+                divided = self.take() == "/"
+                factor = self.signed(self.power)
+                factors.append(bounded(1 / factor) if divided else factor)
+            elif re.fullmatch(NUMBER, self.next):
+                raise EcolibError(f"an operator is missing before {self.next[:20]}; write * or ^, or remove the space")
+            elif self.next in BRACKETS or re.fullmatch(NAME, self.next):
+                if divided:
+                    raise EcolibError(f"is {self.next!r} above or below the division? Write a/(b*c) or (a/b)*c")
+                factors.append(self.power())
+            else:
+                return bounded(sp.Mul(*factors))
+            if len(factors) > 50:
+                factors = [bounded(sp.Mul(*factors))]
+
+    def signed(self, operand: Callable[[], sp.Expr]) -> sp.Expr:
+        negative = False
+        while self.next in ("+", "-"):
+            negative ^= self.take() == "-"
+        return -operand() if negative else operand()
+
+    def power(self) -> sp.Expr:
+        euler = self.next == "e" and self.tokens[self.position + 1 : self.position + 2] in (["^"], ["**"])
+        if euler and not self.scope.declares("e"):
+            if self.scope.find(self.take()) is not None:
+                raise EcolibError("is 'e' Euler's number or the declared 'E'? Write exp(...) or E")
+            base = sp.E
+        else:
+            base = self.atom()
+        if self.next not in ("^", "**"):
+            return base
+        self.take()
+        exponent = self.signed(self.atom)
+        if self.next in ("^", "**"):
+            raise EcolibError("programs disagree on a^b^c; write a^(b^c) or (a^b)^c")
+        if base is sp.E and re.fullmatch(NAME, self.next) and self.tokens[self.position - 1] not in BRACKETS.values():
+            raise EcolibError(f"is {self.next!r} in the exponent of e? Write exp(...)")
+        return bounded(limits.bounded_exp(exponent) if base is sp.E else limits.bounded_power(base, exponent))
+
+    def bracket(self, count: int = 1, owner: str = "") -> list[sp.Expr]:
+        """What stands in the next pair of brackets."""
+        opening = self.take()
+        if opening not in BRACKETS:
+            raise EcolibError(f"{owner} needs brackets round its argument; write {owner}(...)")
+        self.depth += 1
+        if self.depth > limits.NESTING:
+            raise EcolibError(f"this is nested past the limit of {limits.NESTING} levels")
+        values = [self.logic()]
+        while owner and self.next == ",":
+            self.take()
+            values.append(self.logic())
+        if not self.next:
+            raise EcolibError(f"the bracket {opening!r} is never closed; add {BRACKETS[opening]!r}")
+        if self.next != BRACKETS[opening]:
+            raise self.stray()
+        if len(values) != count:
+            raise EcolibError(f"{owner} takes {count} argument{'s' * (count > 1)}, not {len(values)}; check the commas")
+        self.take()
+        self.depth -= 1
+        return values
+
+    def number(self, token: str) -> sp.Expr:
+        digits, _, exponent = token.lower().partition("e")
+        if len(digits) > limits.DIGITS or len(exponent.lstrip("+-0")) > 3:
+            raise EcolibError(f"the number {token[:20]} is past the limit of 1e±{limits.DECADES} or of its digits")
+        if exponent.isdigit() and self.scope.declares(name := token[len(digits) :]):
+            raise EcolibError(
+                f"is {token} a number, or {digits} times {name}? Write {digits}e+{exponent} or {digits}*{name}"
+            )
+        return bounded(sp.Rational(Fraction(token)))
+
+    def atom(self) -> sp.Expr:
+        if self.next in BRACKETS:
+            return self.bracket()[0]
+        if re.fullmatch(NUMBER, self.next):
+            return self.number(self.take())
+        if not re.fullmatch(NAME, self.next):
+            raise self.stray()
+        name = self.take()
+        meaning = TIME if name == "t" else self.scope.find(name)
+        if isinstance(meaning, sp.Expr) and not (name.lower() in BUILT_IN and self.next == "("):
+            return self.at_a_time(meaning) if meaning in self.scope.states and self.next == "(" else meaning
+        return self.call(name, meaning if isinstance(meaning, tuple) else BUILT_IN.get(name.lower()))
+
+    def call(self, name: str, function: Function | None) -> sp.Expr:
+        word = name.lower()
+        if function:
+            return bounded(function[1](*self.bracket(function[0], name)))
+        if word == "delay":
+            return self.delayed(*self.bracket(2, name))
+        if word == "if":
+            parts = self.bracket(1, name)
+            for keyword in ("then", "else"):
+                if self.take().lower() != keyword:
+                    raise EcolibError(f"{keyword!r} is missing; write if(...)then(...)else(...)")
+                parts += self.bracket(1, keyword)
+            return bounded(sp.Piecewise((parts[1], _truth(parts[0])), (parts[2], True)))
+        if word in REFUSED and self.next == "(":
+            raise unsupported(f"{REFUSED[word]} ({word})")
+        if word in ("pi", "t"):
+            return sp.pi if word == "pi" else TIME
+        raise self.scope.unknown(name)
+
+    def at_a_time(self, state: sp.Symbol) -> sp.Expr:
+        """A state before a bracket: x(t) and x(t - tau) are its values, and anything else is a product."""
+        if self.tokens[self.position : self.position + 3] == ["(", "0", ")"]:
+            raise EcolibError(f"{state}(0) cannot be used in a formula; give that value a parameter of its own")
+        # In x(1 - x(t - 1)), only the inner bracket is a time.
+        outermost, level = [], 0
+        for token in self.tokens[self.position :]:
+            level += (token in BRACKETS) - (token in BRACKETS.values())
+            if level == 0:
+                break
+            outermost += [token] * (level == 1)
+        if "t" in outermost or ("T" in outermost and self.scope.find("T") is None):
+            return self.delayed(state, sp.expand(TIME - self.bracket()[0]))
+        return state
+
+    def delayed(self, state: sp.Expr, lag: sp.Expr) -> sp.Expr:
+        if state not in self.scope.states:
+            raise EcolibError("only a state can be delayed; write delay(x, tau) with x a state")
+        if lag.has(TIME, *self.scope.states):
+            raise unsupported("a delay that varies with time or the state")
+        if lag.is_negative:
+            raise EcolibError(f"this asks for {state} in the future; write {state}(t - tau) with tau positive")
+        return state if lag == 0 else delay(state, lag)

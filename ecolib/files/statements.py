@@ -1,0 +1,116 @@
+"""What each line of a model file declares. Formulas stay as text here."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ..errors import EcolibError, suggest
+
+NAME = r"[^\W\d]\w*"
+KEYWORDS = {"parameters": "parameter", "initial": "start", "numbers": "number"}
+PASSED_OVER = {"aux", "a", "set", "only", "b", "bdry", "bndry", "boundary"}
+UNSUPPORTED = {
+    "wiener": "noise (wiener)",
+    "markov": "noise (markov)",
+    "global": "events (global)",
+    "table": "tables",
+    "tabular": "tables",
+    "volterra": "integral equations (volt)",
+    "special": "arrays and networks (special)",
+    "solve": "algebraic equations (solv)",
+    "export": "compiled libraries (export)",
+    "options": "includes (options)",
+}
+REFUSED_FORMS = {
+    r"^#include": "includes (#include)",
+    r"^%\s*\[|\[[^\[\]]{0,20}\.\.": "arrays",
+    rf"^{NAME}\s*\(\s*t\s*\+\s*1\s*\)\s*=": "maps (x(t+1)=)",
+    r"^@.*\bmeth\w*\s*=\s*d": "maps (meth=discrete)",
+    r"^0\s*=": "algebraic equations (0=)",
+    rf"^{NAME}\s*\(\s*t\s*\)\s*=|\bint\s*[{{\[]": "integral equations and functions of time",
+    rf"^{NAME}\s*''|^d\^\(?2": "second derivatives",
+}
+OF_TIME = r"(?:\s*\(\s*t\s*\))?"
+DEFINITIONS = {
+    rf"(?:d\s*({NAME}){OF_TIME}\s*/\s*d\s*t)": "state",
+    rf"({NAME})\s*'{OF_TIME}": "state",
+    rf"({NAME})\s*\(\s*0\s*\)": "start",
+    rf"({NAME})\s*\(\s*({NAME}(?:\s*,\s*{NAME})*)\s*\)": "function",
+    rf"!\s*({NAME})": "derived",
+    rf"({NAME})": "formula",
+}
+
+
+class Statement(NamedTuple):
+    """``kind`` is state, start, parameter, number, function, derived or formula."""
+
+    kind: str
+    name: str
+    formula: str
+    line: int
+    arguments: tuple[str, ...] = ()
+
+
+def unsupported(what: str) -> EcolibError:
+    """The error for a part of XPPAUT's language that is not read."""
+    return EcolibError(f"{what}: not supported. Only autonomous differential equations and constant delays are read")
+
+
+def _trimmed(formula: str) -> str:
+    """A formula without the punctuation of a list or a sentence after it."""
+    return re.sub(r"(?<=[\w)\]\s])\.$", "", formula.strip().rstrip(",; \t"))
+
+
+def _pairs(kind: str, text: str, line: int) -> Iterator[Statement]:
+    head, *parts = re.split(rf"(?<![\w.])({NAME})(?:\s*\(\s*0\s*\))?\s*=", text)
+    for stray in [head, *(re.split("[,;]", value, maxsplit=1)[1:] for value in parts[1::2])]:
+        if found := re.match(rf"[\s,;]*({NAME})", "".join(stray)):
+            raise EcolibError(f"{found[1]!r} has no value; write {found[1]}=1, or whatever it is")
+    if head.strip() or not parts:
+        raise EcolibError(f"expected name=value, not {text[:40]!r}")
+    for name, value in zip(parts[::2], parts[1::2], strict=True):
+        yield Statement(kind, name, _trimmed(value), line)
+
+
+def _definitions(text: str, line: int) -> Iterator[Statement]:
+    """One definition, or several with commas or semicolons between them."""
+    for part in re.split(rf"[,;]\s*(?=(?:{NAME})\s*(?:'|/\s*dt|\(0\))?\s*=(?!=))", text):
+        left, equals, formula = part.partition("=")
+        for pattern, kind in DEFINITIONS.items():
+            if equals and (found := re.fullmatch(pattern, left.strip(), re.IGNORECASE)):
+                arguments = tuple(re.findall(NAME, found[2])) if kind == "function" else ()
+                if kind == "formula" and re.fullmatch(rf"(\s*{NAME}\s*=\s*[-+]?[\d.][\d./e+-]*(\s|$))+", part):
+                    yield from _pairs(kind, part, line)
+                else:
+                    yield Statement(kind, found[1], _trimmed(formula), line, arguments)
+                break
+        else:
+            raise EcolibError(
+                f"cannot read {part[:40]!r}; write an equation as x' = ..., a parameter as r = 0.5, a comment after #"
+            )
+
+
+def statements(text: str, line: int) -> list[Statement] | None:
+    """What a line declares, or None if it ends the file."""
+    if text.lower() in ("d", "do", "don", "done", "end"):
+        return None
+    keyed = re.match(r"([a-z]+)(?:\s*:\s*|\s+)(?![\s='(/])(.*)", text, re.IGNORECASE)
+    word = keyed[1].lower() if keyed and not re.match(r"d\s+\w+\s*(\(t\))?\s*/", text) else ""
+    if text.startswith('"') or word in PASSED_OVER:
+        return []
+    for pattern, what in REFUSED_FORMS.items():
+        if re.search(pattern, text, re.IGNORECASE if "(t" not in pattern.replace(r"\s*", "") else 0):
+            raise unsupported(what)
+    if text.startswith("@"):
+        return []
+    if not keyed or not word:
+        return list(_definitions(text, line))
+    for keyword, kind in KEYWORDS.items():
+        if keyword.startswith(word) or word in (f"{keyword[:3]}s", f"{keyword[:4]}s", f"{keyword[:5]}s"):
+            return list(_pairs(kind, keyed[2], line))
+    for keyword, what in UNSUPPORTED.items():
+        if keyword.startswith(word):
+            raise unsupported(what)
+    if "=" in text:
+        raise EcolibError(f"unknown keyword {keyed[1]!r}; {suggest(word, ['par', 'init', 'number', 'aux'])}")
+    return list(_definitions(text, line))

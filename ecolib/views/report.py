@@ -1,0 +1,94 @@
+"""One self-contained page about a model. Its maths is MathML, which needs no script and no font to be fetched."""
+
+import re
+from collections.abc import Mapping
+from html import escape, unescape
+from itertools import product
+
+import sympy as sp
+from latex2mathml.converter import convert
+
+from .. import markup
+from ..model import Model, delay
+from ..solvers.bifurcations import Diagram
+from ..solvers.equilibria import Equilibria
+from ..solvers.system import system_of
+from .explorer import MOST_STATES, explore
+from .page import image
+from .plots import plot
+from .script import asset, page_script
+from .style import tidy
+
+# The page may run its own script and show its own pictures, and can fetch nothing.
+POLICY = "default-src 'none'; script-src 'unsafe-inline' 'unsafe-eval'; style-src 'unsafe-inline'; img-src data: blob:"
+
+
+def values_in_words(values: Mapping[str, sp.Expr]) -> str:
+    """Names and values, as decimals where those are exact."""
+    return ", ".join(f"{name} = {markup.exact_number(value)}" for name, value in values.items())
+
+
+def start_in_words(model: Model) -> str:
+    """The start, and for a delay model the history."""
+    return values_in_words(model.initial) + (", as a constant history up to t = 0" if model.rates.has(delay) else "")
+
+
+def _jacobian(model: Model) -> str:
+    system, n = system_of(model), len(model.states)
+    columns = [*model.states, *(system.original[z] for z in system.z)]
+    rows = [
+        [
+            markup.math(rf"\partial {{{markup.tex(row)}}}' / \partial {markup.tex(column)}"),
+            markup.math(r"\displaystyle " + markup.tex(entry.xreplace(system.original))),
+        ]
+        for (row, column), entry in zip(product(model.states, columns), system.blocks, strict=True)
+        if entry != 0 or n <= 3
+    ]
+    return markup.html_table(["entry", "at an equilibrium" if system.z else "formula"], rows)
+
+
+def _diagram(diagram: Diagram) -> str:
+    from matplotlib.figure import Figure
+
+    pictures = []
+    for state in list(diagram.model.initial)[:MOST_STATES]:
+        picture = Figure(figsize=(4.2, 3.6), layout="constrained")
+        plot(diagram, tidy(picture.subplots()), state=state)
+        pictures.append(image(picture, f"The equilibria of {state} as {diagram.parameter} varies", "ecolib-picture"))
+    return diagram._repr_html_() + "".join(pictures)
+
+
+def _mathml(found: re.Match[str]) -> str:
+    latex = unescape(found[1])
+    mathml = convert(latex.removeprefix(r"\displaystyle "))
+    return re.sub(r"^<math [^>]*>", '<math displaystyle="true">' if latex.startswith(r"\display") else "<math>", mathml)
+
+
+def report(found: Equilibria, diagram: Diagram | None, notes: list[str]) -> str:
+    """The page: equations, values, Jacobian, equilibria, bifurcations and a live explorer."""
+    model = found.model
+    equations = (rf"\frac{{d{markup.tex(x)}}}{{dt}} = {markup.tex(rate)}" for x, rate in model.equations.items())
+    values = [f"Parameters: {values_in_words(model.parameters) or 'none'}.", f"Start: {start_in_words(model)}.", *notes]
+    sections = {
+        "Equations": "".join(map(markup.wide, equations)) + "".join(f"<p>{escape(line)}</p>" for line in values),
+        "Jacobian": _jacobian(model),
+        "Equilibria": found._repr_html_(),
+    }
+    if diagram:
+        sections[f"Bifurcations in {diagram.parameter}"] = _diagram(diagram)
+    sections = {k: re.sub(r'<span class="math">\\\((.*?)\\\)</span>', _mathml, html) for k, html in sections.items()}
+    if len(model.states) > MOST_STATES:
+        sections["Explorer"] = f"<p>The explorer takes at most {MOST_STATES} states.</p>"
+    else:
+        sliders = {diagram.parameter: diagram.span} if diagram else None
+        sections["Explorer"] = explore(model, name="model", sliders=sliders, diagram=diagram).html
+    title = escape(model.name or "A model")
+    body = "\n".join(f"<h2>{escape(heading)}</h2>\n{html}" for heading, html in sections.items())
+    return f"""<!doctype html>
+<html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="{POLICY}">
+<title>{title}</title><style>{asset("report.css")}{asset("explorer.css")}</style></head>
+<body><main><h1>{title}</h1>
+{body}
+</main><script>{page_script()}</script></body></html>
+"""
