@@ -1,7 +1,6 @@
 """The ``ecolib`` command."""
 
 import argparse
-import io
 import json
 import os
 import sys
@@ -150,13 +149,18 @@ def _analyse(options: argparse.Namespace) -> str:
     return (_as_json if options.json else _as_text)(found, diagram, notes)
 
 
+def _printable(text: str) -> str:
+    """The text in characters that the terminal has."""
+    encoding = sys.stdout.encoding or "utf-8"
+    text = text if "±".encode(encoding, "ignore") else text.replace("±", "+/-")
+    return text.encode(encoding, "backslashreplace").decode(encoding)
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command. The exit status is 1 for a bad model or value, and 2 for bad usage."""
     options = _arguments().parse_args(arguments)
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        print(_analyse(options), flush=True)
+        print(_printable(_analyse(options)), flush=True)
     except EcolibError as error:
         print(f"ecolib: {error}", file=sys.stderr)
         return 1

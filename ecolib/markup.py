@@ -37,6 +37,8 @@ class _Printer(LatexPrinter):
     """LaTeX in an ecologist's order: coefficients before populations, and a sum that opens with a positive term."""
 
     def _print_Add(self, expr: sp.Add, order: str | None = None) -> str:
+        if len(expr.free_symbols) == 1 and len(expr.args) > 2 and expr.is_polynomial():
+            return str(super()._print_Add(expr))
         # A saturating term, such as predation, goes last.
         terms = sorted(self._as_ordered_terms(expr), key=lambda term: sp.denom(term).has(sp.Add))
         first = next((term for term in terms if not term.could_extract_minus_sign()), terms[0])

@@ -59,6 +59,16 @@ def known(name: Name, names: Collection[str], kind: str) -> str:
     return str(name)
 
 
+def interval(name: Name, span: Any) -> tuple[float, float]:
+    """A valid range (low, high) for a state or parameter."""
+    if not isinstance(span, Collection) or isinstance(span, str) or len(span) != 2:
+        raise EcolibError(f"the range of {name} must be a pair (low, high), not {span!r}")
+    low, high = (float(exact(end, f"each end of the range of {name}")) for end in span)
+    if not low < high:
+        raise EcolibError(f"the range of {name} must go from low to high, not from {low:g} to {high:g}")
+    return low, high
+
+
 def _mapping(value: Any, what: str) -> Mapping[Any, Any]:
     if value is not None and not isinstance(value, Mapping):
         raise EcolibError(f"{what} must be a dict from names to values, not {type(value).__name__}")

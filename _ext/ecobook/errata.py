@@ -52,6 +52,9 @@ def _gather(app: Sphinx, doctree: nodes.document) -> None:
         for card in (cards if chapter in app.config.ecobook_papers else [])
         for record in data_in(card, "data-claim")
     ]
+    # A Markdown link can then name a card as it names a heading.
+    anchors = {claim["id"]: (0, claim["id"], claim["id"]) for claim in app.env.metadata[page]["claims"]}
+    app.env.metadata[page].setdefault("myst_slugs", {}).update(anchors)
     app.env.metadata[page]["quotes_claims"] = any(doctree.findall(Pending))
 
 
@@ -107,11 +110,12 @@ class _Writer:
                 correction = f"<p><strong>Correct statement.</strong> {prose(c['correction'])}</p>" * bool(
                     c["correction"]
                 )
+                note = f"<p>{prose(c['note'])}</p>" if c["correction"] and c["note"] else ""
                 html.append(
                     f'<li data-verdict="{c["verdict"]}"><p>{badge(c["verdict"])} '
                     f'<a href="{self.link(page, c["id"])}">{prose(c["where"])}</a> '
                     f'<small class="ecolib-evidence">{EVIDENCE[c["evidence"]]}</small></p>'
-                    f"<p>{prose(c['statement'])}</p>{correction}</li>"
+                    f"<p>{prose(c['statement'])}</p>{correction}{note}</li>"
                 )
             html.append("</ul></div>")
         return "\n".join(html)

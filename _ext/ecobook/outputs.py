@@ -46,9 +46,9 @@ def _check(app: Sphinx, doctree: nodes.document) -> None:
     for example in data_in(html, "data-example"):
         if all(explorer["case"]["model"] != example["model"] for explorer in explorers):
             logger.warning(f"no explorer on this page can show: {example['look']}", location=page)
-    if str(app.env.doc2path(page)).endswith(".ipynb"):
-        for source in Path(ecolib.__file__).parent.rglob("*.py"):
-            app.env.note_dependency(str(source))
+    # A page is run again when the library changes.
+    for source in Path(ecolib.__file__).parent.rglob("*.py"):
+        app.env.note_dependency(str(source))
 
 
 def _save_pictures(app: Sphinx, doctree: nodes.document, page: str) -> None:
@@ -63,7 +63,14 @@ def _save_pictures(app: Sphinx, doctree: nodes.document, page: str) -> None:
         node[:] = [nodes.Text(re.sub(r'src="data:image/png;base64,([^"]+)"', save, node.astext()))]
 
 
+def _keep_punctuation(app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: Any) -> None:
+    """Move punctuation into the formula before it, so that it never starts a line."""
+    if "body" in context:
+        context["body"] = re.sub(r"(?<=\\\))</span>([.,;:?)]+)", r"\1</span>", context["body"])
+
+
 def setup(app: Sphinx) -> None:
     """Register the checks and the picture files."""
     app.connect("doctree-read", _check)
     app.connect("doctree-resolved", _save_pictures)
+    app.connect("html-page-context", _keep_punctuation)

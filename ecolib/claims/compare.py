@@ -9,7 +9,7 @@ import sympy as sp
 
 from ..errors import EcolibError
 from ..markup import tex
-from ..model import exact
+from ..model import Example, exact
 from .verdicts import Check, headed
 
 SAME_SHAPE = "formula compares two expressions, or two matrices or lists of one shape"
@@ -61,7 +61,13 @@ def remainder(printed: sp.Expr, derived: sp.Expr) -> sp.Expr:
 
 
 def formula(
-    printed: Any, derived: Any, label: str = "", *, where: Mapping[Any, Any] | None = None, damaged: bool = False
+    printed: Any,
+    derived: Any,
+    label: str = "",
+    *,
+    where: Mapping[Any, Any] | None = None,
+    damaged: bool = False,
+    example: Example | None = None,
 ) -> Check:
     """Compare a formula as the paper printed it with the derived one: ``holds`` or ``slip``.
 
@@ -75,6 +81,8 @@ def formula(
         Substitutions made in both before they are compared, such as an equilibrium.
     damaged
         Our copy is visibly garbled here, so a difference gives ``unreadable``.
+    example
+        A case in which the difference matters, for the card's **Show me**.
     """
     ours, theirs = _entries(derived), _entries(printed)
     if ours.shape != theirs.shape:
@@ -91,7 +99,12 @@ def formula(
         return Check("holds", "identity", headed(label, "the difference from the derived form reduces to zero."))
     finding = f"what {'our copy shows' if damaged else 'is printed'} differs from the derived form."
     return Check(
-        "unreadable" if damaged else "slip", "identity", headed(label, finding), tuple(rows), " ".join(corrections)
+        "unreadable" if damaged else "slip",
+        "identity",
+        headed(label, finding),
+        tuple(rows),
+        " ".join(corrections),
+        example,
     )
 
 

@@ -1,6 +1,7 @@
 """Checks of statements about all parameter values: proofs by z3, and exact counterexamples."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -51,12 +52,10 @@ def _named(case: Case) -> dict[str, sp.Expr]:
 
 
 def _at(case: Case) -> str:
-    def short(value: sp.Expr) -> str:
-        return tex(
-            float(value) if value.is_Rational and value.q > 8 and sp.Rational(f"{float(value):g}") == value else value
-        )
-
-    return ", ".join(f"${tex(sp.Symbol(name))} = {short(value)}$" for name, value in _named(case).items())
+    """The values of a case: as decimals if all of them are short ones, and otherwise as fractions."""
+    values = _named(case)
+    decimal = all(value.is_Rational and sp.Rational(f"{float(value):g}") == value for value in values.values())
+    return ", ".join(f"${tex(sp.Symbol(k))} = {tex(float(v) if decimal else v)}$" for k, v in values.items())
 
 
 def _true_at(statement: Any, values: dict[str, sp.Expr]) -> bool:
@@ -116,11 +115,16 @@ def _unmet(given: list[Any], conditions: list[Any], label: str, defined: list[An
     return Check("vacuous", "proof", headed(label, f"no allowed values satisfy {_words(conditions)}."))
 
 
-def possible(conditions: Any, label: str = "", *, given: Any = ()) -> Check:
-    """Can the conditions be met together? ``holds`` or ``vacuous``."""
+def possible(conditions: Any, label: str = "", *, given: Any = (), otherwise: str = "vacuous") -> Check:
+    """Can the conditions be met together? ``holds``, or else ``vacuous``.
+
+    For a claim that something can happen, give ``otherwise="false"``.
+    """
+    if otherwise not in ("vacuous", "false"):
+        raise EcolibError(f"what is impossible is 'vacuous' or 'false', not {otherwise!r}")
     unmet = _unmet(_parts(given), _parts(conditions), label, [])
     met = Check("holds", "proof", headed(label, f"some allowed values satisfy {_words(_parts(conditions))}."))
-    return met if unmet is None else unmet
+    return met if unmet is None else replace(unmet, verdict=otherwise)
 
 
 def always(statement: Any, label: str = "", *, given: Any = (), example: Case | None = None) -> Check:

@@ -42,7 +42,8 @@ class Claim:
 
     def record(self) -> dict[str, str]:
         """The claim as plain text fields."""
-        return {key: getattr(self, key) for key in ("id", "where", "statement", "verdict", "evidence", "correction")}
+        fields = ("id", "where", "statement", "verdict", "evidence", "correction", "note")
+        return {key: getattr(self, key) for key in fields}
 
     def __repr__(self) -> str:
         return f"{self.id}: {self.verdict} ({self.evidence})"

@@ -11,7 +11,7 @@ from scipy.integrate import RK45
 from scipy.linalg import solve_continuous_lyapunov
 
 from ..errors import EcolibError
-from ..model import Model, exact, known
+from ..model import Model, interval, known
 from .equilibria import Equilibrium, equilibria
 from .maps import grid_axes, progress
 from .simulate import output_times, simulate
@@ -163,12 +163,7 @@ def basins(
     if not isinstance(ranges, Mapping) or len(set(map(str, ranges))) != 2:
         raise EcolibError("give two states and their ranges, as {'N': (low, high), 'P': (low, high)}")
     varied = [known(name, names, "state") for name in ranges]
-    if not all(np.shape(span) == (2,) for span in ranges.values()):
-        raise EcolibError("each range must be a pair (low, high)")
-    spans = [(float(exact(a, "a range's start")), float(exact(b, "a range's end"))) for a, b in ranges.values()]
-    if any(low >= high for low, high in spans):
-        raise EcolibError(f"each range must go from low to high, not {spans}")
-    x, y = grid_axes(spans, size)
+    x, y = grid_axes([interval(name, span) for name, span in ranges.items()], size)
     starts = np.repeat(floats(model.initial)[:, None], x.size * y.size, axis=1)
     starts[[names.index(name) for name in varied]] = [grid.ravel() for grid in np.meshgrid(x, y)]
     found = equilibria(model, feasible_only=starts.min() >= 0)

@@ -3,84 +3,21 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from scipy.optimize import brentq, minimize_scalar
 
 from .. import markup
 from ..errors import EcolibError
-from ..model import Model, Name, exact, known
-from .characteristic import characteristic_roots, root_bound
+from ..model import Model, Name, interval, known
+from .branches import Branch, Scan, SpecialPoint
 from .continuation import Curve
-from .cycles import cycle_range
+from .cycles import cycles_along
 from .exact import faces
-from .hopf import criticality
 from .newton import distinct, face_of, typical_size
-from .stability import rightmost_first
 from .system import Array, floats, system_of
 
 SEEDS = 23
-
-
-@dataclass(frozen=True)
-class SpecialPoint:
-    """A bifurcation.
-
-    Attributes
-    ----------
-    kind : str
-        ``"hopf"``, ``"fold"`` or ``"branch point"``.
-    value : float
-        The parameter's value.
-    state : dict
-        The equilibrium there.
-    frequency : float or None
-        At a Hopf point, the imaginary part of the roots that cross.
-    criticality : str or None
-        At a Hopf point of an ODE, ``"supercritical"``, ``"subcritical"`` or ``"degenerate"``.
-    """
-
-    kind: str
-    value: float
-    state: dict[str, float]
-    frequency: float | None = None
-    criticality: str | None = None
-
-    def __repr__(self) -> str:
-        return f"{self.criticality or ''} {self.kind} at {markup.number(self.value, 8)}".strip()
-
-
-@dataclass(frozen=True, repr=False, eq=False)
-class Branch:
-    """A curve of equilibria. ``branch["N"]`` is one state along it.
-
-    Attributes
-    ----------
-    values : ndarray
-        The parameter at each step.
-    states : dict of ndarray
-        Each state at each step.
-    leading : ndarray
-        The rightmost eigenvalue at each step.
-    """
-
-    values: Array
-    states: dict[str, Array]
-    leading: Array
-
-    def __getitem__(self, state: Name) -> Array:
-        return self.states[known(state, self.states, "state")]
-
-    @property
-    def stable(self) -> Array:
-        """Whether the equilibrium is stable at each step."""
-        return self.leading.real < 0
-
-    def __repr__(self) -> str:
-        present = ", ".join(name for name, x in self.states.items() if x.any()) or "nothing"
-        return f"branch with {present} from {self.values.min():.5g} to {self.values.max():.5g}"
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -104,7 +41,11 @@ class Diagram:
     @cached_property
     def cycles(self) -> tuple[tuple[Array, Array, Array], ...]:
         """Stable cycles round unstable foci, by simulation: parameter values, least states and greatest states."""
-        return tuple(stretch for branch in self.branches for stretch in _cycles(self, branch))
+        return tuple(
+            stretch
+            for branch in self.branches
+            for stretch in cycles_along(self.model, self.parameter, branch, self.points)
+        )
 
     def _rows(self) -> list[list[str]]:
         return [
@@ -129,128 +70,10 @@ class Diagram:
         return markup.html_table(["point", *symbols, "frequency"], self._rows())
 
 
-def _cycles(diagram: Diagram, branch: Branch) -> Iterator[tuple[Array, Array, Array]]:
-    states = np.array(list(branch.states.values()))
-    unsteady = (branch.leading.real > 0) & (branch.leading.imag != 0)
-    for run in np.split(np.arange(len(unsteady)), np.flatnonzero(np.diff(unsteady)) + 1):
-        if not unsteady[run[0]]:
-            continue
-        rows, last = [], None
-        for i in run[
-            np.unique(np.round((len(run) - 1) * (1 - np.cos(np.linspace(0.3, np.pi - 0.3, 16))) / 2).astype(int))
-        ]:
-            model = diagram.model.at({diagram.parameter: branch.values[i]})
-            found = cycle_range(model, states[:, i], branch.leading[i], last)
-            last = None if found is None else found[2]
-            rows.append(
-                np.r_[branch.values[i], np.full(2 * len(states), np.nan) if found is None else np.r_[found[:2]]]
-            )
-        # A stable cycle grows out of a supercritical Hopf point.
-        for place, i in ((0, run[0] - 1), (len(rows) + 1, run[-1] + 1)):
-            if 0 <= i < len(unsteady) and any(
-                p.value == branch.values[i] and p.criticality == "supercritical" for p in diagram.points
-            ):
-                rows.insert(place, np.r_[branch.values[i], states[:, i], states[:, i]])
-        table = np.array(rows).T
-        if np.isfinite(table[1]).sum() > 1:
-            yield table[0], table[1 : len(states) + 1], table[len(states) + 1 :]
-
-
-class _Scan:
-    """The eigenvalues along one curve, and the places where they cross the imaginary axis."""
-
-    def __init__(self, model: Model, curve: Curve, path: Array) -> None:
-        self.model, self.curve, self.system = model, curve, curve.face.system
-        self.steps = [(w, self.roots(w)) for w in path]
-        self._sample_near_misses()
-
-    def roots(self, w: Array) -> Array:
-        return np.array(characteristic_roots(*self.system.linearise(*self.curve.unpack(w))))
-
-    def _sample_near_misses(self) -> None:
-        """Add a step wherever a real part turns back close to zero, in case it crosses twice within one step."""
-        for k in range(len(self.steps) - 2, 0, -1):
-            (a, before), (_, here), (b, after) = self.steps[k - 1 : k + 2]
-            for rank in range(min(len(before), len(here), len(after))):
-                left, middle, right = np.sign(here[rank].real) * np.real([before[rank], here[rank], after[rank]])
-                if 0 < middle < min(left, right) and middle < max(left, right) - middle:
-
-                    def distance(s: float, a: Array = a, b: Array = b, rank: int = rank, side: Any = here) -> float:
-                        roots = self.roots(self.curve.between(a, b, s))
-                        return float(roots[min(rank, len(roots) - 1)].real * np.sign(side[rank].real))
-
-                    best = minimize_scalar(distance, bounds=(0, 1), method="bounded")
-                    if best.fun < 0:
-                        w = self.curve.between(a, b, best.x)
-                        self.steps.insert(k + int((w - self.steps[k][0]) @ (b - a) > 0), (w, self.roots(w)))
-                        break
-
-    def _point(self, kind: str, w: Array, frequency: float | None = None) -> SpecialPoint:
-        x, p = self.curve.unpack(np.r_[np.where(w[:-1] > 1e-9, w[:-1], 0), w[-1]])
-        state = dict(zip(self.model.initial, x.tolist(), strict=True))
-        point = SpecialPoint(kind, float(p[self.curve.index]), state, frequency)
-        if frequency and not self.system.linearise(x, p)[1].any():
-            return replace(point, criticality=criticality(self.system, x, p, frequency))
-        return point
-
-    def _crossing(self, a: Array, b: Array, rank: int, neutral: int) -> tuple[Array, SpecialPoint] | None:
-        """Where the eigenvalue of this rank from the right has real part zero. Rank makes that continuous.
-
-        Some eigenvalues may be ``neutral``, on the axis all along the curve. They are not ranked.
-        """
-
-        def root(share: float) -> complex:
-            linear = self.system.linearise(*self.curve.unpack(self.curve.between(a, b, share)))
-            roots = rightmost_first(sorted(characteristic_roots(*linear, 0), key=lambda z: abs(z.real))[neutral:])
-            return roots[rank] if rank < len(roots) else -root_bound(*linear) if roots else np.nan
-
-        ends = root(0).real, root(1).real
-        if not ends[0] * ends[1] <= 0:
-            share = float(abs(ends[1]) < abs(ends[0]))
-        else:
-            share = brentq(lambda s: np.nan_to_num(root(s).real), 0, 1, xtol=1e-13)
-        w, critical = self.curve.between(a, b, share), root(share)
-        # At a pole or a corner of the rates, a real part changes sign without passing through zero.
-        if not abs(critical.real) <= 1e-4 * max(map(abs, ends)) + 1e-10 * abs(critical.imag):
-            return None
-        # Rounding splits a double zero into a slowly turning pair, which is no Hopf point.
-        if abs(critical.imag) > 1e-7 * root_bound(*self.system.linearise(*self.curve.unpack(w))):
-            return w, self._point("hopf", w, abs(critical.imag))
-        turns = self.curve.tangent(a, b - a)[-1] * self.curve.tangent(b, b - a)[-1] < 0
-        return w, self._point("fold" if turns and w[:-1].min(initial=1) > 1e-7 else "branch point", w)
-
-    def result(self) -> tuple[Branch, list[SpecialPoint]]:
-        # A step that lands exactly on the axis belongs to neither side.
-        neutral = min(int((roots.real == 0).sum()) for _, roots in self.steps)
-        last = len(self.steps) - 1
-        clear = [
-            (w, roots)
-            for k, (w, roots) in enumerate(self.steps)
-            if len(roots) and (k in (0, last) or (roots.real == 0).sum() == neutral)
-        ]
-        rows, points = [(w, roots[0]) for w, roots in clear[:1]], []
-        for (a, before), (b, after) in pairwise(clear):
-            low, high = sorted([int((before.real > 0).sum()), int((after.real > 0).sum())])
-            found = [hit for rank in range(low, high) if (hit := self._crossing(a, b, rank, neutral))]
-            for w, point in sorted(found, key=lambda hit: (hit[0] - a) @ (b - a)):
-                points.append(point)
-                rows.append((w, (self.roots(w)[:1].tolist() or [np.nan])[0] if low else 1j * (point.frequency or 0)))
-            rows.append((b, after[0]))
-        located = [self.curve.unpack(w) for w, _ in rows]
-        states = np.maximum([x for x, _ in located], 0).T
-        values = np.array([p[self.curve.index] for _, p in located])
-        named = dict(zip(self.model.initial, states, strict=True))
-        return Branch(values, named, np.array([root for _, root in rows], complex)), points
-
-
 def checked_range(model: Model, parameter: Name, span: Any) -> tuple[str, tuple[float, float]]:
     """A parameter's name and a range for it, both valid."""
     name = known(parameter, model.parameters, "parameter")
-    if not isinstance(span, tuple | list | np.ndarray) or len(span) != 2:
-        raise EcolibError(f"the range of {name} must be a pair (low, high), not {span!r}")
-    low, high = (float(exact(end, f"each end of the range of {name}")) for end in span)
-    if not low < high:
-        raise EcolibError(f"the range of {name} must go from low to high, not from {low:g} to {high:g}")
+    low, high = interval(name, span)
     model.at({name: low}).at({name: high})
     return name, (low, high)
 
@@ -287,7 +110,7 @@ def _branches(model: Model, name: str, span: tuple[float, float]) -> Iterator[tu
             w = curve.pack(x, value)
             if w[:-1].max(initial=0) < 15 and not any(curve.passes(path, w) for path in paths):
                 paths.append(curve.follow(w))
-                scan = _Scan(model, curve, paths[-1])
+                scan = Scan(model, curve, paths[-1])
                 if len(paths[-1]) > 1 and any(len(roots) for _, roots in scan.steps):
                     branch, points = scan.result()
                     meetings += [(np.array([*q.state.values()]), q.value) for q in points if q.kind == "branch point"]

@@ -1,9 +1,12 @@
 """The range of the stable cycle beside an unstable equilibrium, found by simulation."""
 
+from collections.abc import Iterator, Sequence
+
 import numpy as np
 
 from ..errors import EcolibError
 from ..model import Model
+from .branches import Branch, SpecialPoint
 from .simulate import simulate
 from .system import Array
 
@@ -29,3 +32,33 @@ def cycle_range(model: Model, rest: Array, root: complex, start: Array | None) -
         if np.all((abs(late - early) <= 0.01 * late) | (rest == 0)):
             return low, high, state
     return None
+
+
+def cycles_along(
+    model: Model, parameter: str, branch: Branch, points: Sequence[SpecialPoint]
+) -> Iterator[tuple[Array, Array, Array]]:
+    """For each stretch where the branch is an unstable focus: parameter values, least states and greatest states."""
+    states = np.array(list(branch.states.values()))
+    unsteady = (branch.leading.real > 0) & (branch.leading.imag != 0)
+    for run in np.split(np.arange(len(unsteady)), np.flatnonzero(np.diff(unsteady)) + 1):
+        if not unsteady[run[0]]:
+            continue
+        rows, last = [], None
+        for i in run[
+            np.unique(np.round((len(run) - 1) * (1 - np.cos(np.linspace(0.3, np.pi - 0.3, 16))) / 2).astype(int))
+        ]:
+            moved = model.at({parameter: branch.values[i]})
+            found = cycle_range(moved, states[:, i], branch.leading[i], last)
+            last = None if found is None else found[2]
+            rows.append(
+                np.r_[branch.values[i], np.full(2 * len(states), np.nan) if found is None else np.r_[found[:2]]]
+            )
+        # A stable cycle grows out of a supercritical Hopf point.
+        for place, i in ((0, run[0] - 1), (len(rows) + 1, run[-1] + 1)):
+            if 0 <= i < len(unsteady) and any(
+                p.value == branch.values[i] and p.criticality == "supercritical" for p in points
+            ):
+                rows.insert(place, np.r_[branch.values[i], states[:, i], states[:, i]])
+        table = np.array(rows).T
+        if np.isfinite(table[1]).sum() > 1:
+            yield table[0], table[1 : len(states) + 1], table[len(states) + 1 :]

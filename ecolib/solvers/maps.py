@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import sympy as sp
 from tqdm import tqdm
 
 from ..errors import EcolibError
@@ -58,7 +59,11 @@ class StabilityMap:
             if len(names) == len(self.model.states):
                 who = "coexistence" if len(names) > 1 else "survival"
             else:
-                who = f"{' and '.join(names)} only" if names else "extinction"
+                who = (
+                    f"{' and '.join(sp.pretty(sp.Symbol(name), use_unicode=True) for name in names)} only"
+                    if names
+                    else "extinction"
+                )
             return who if count == 1 else f"{who} ({count} states)"
 
         kinds = counts.reshape(len(counts), -1)[:-1, first].T

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import EcolibError
-from ..model import Model, Name, exact, known
+from ..model import Model, Name, interval, known
 from ..solvers.equilibria import Equilibria
 from ..solvers.simulate import simulate
 from ..solvers.system import system_of
@@ -47,16 +47,6 @@ def plane_states(model: Model, axes: Sequence[Name] | None) -> list[str]:
     if len(set(chosen)) != 2 or len(chosen) != 2:
         raise EcolibError(f"axes names two different states, not {axes!r}")
     return chosen
-
-
-def interval(name: str, span: Any) -> tuple[float, float]:
-    """A valid pair (low, high)."""
-    if not isinstance(span, tuple | list) or len(span) != 2:
-        raise EcolibError(f"the range of {name} must be a pair (low, high), not {span!r}")
-    low, high = (float(exact(end, f"each end of the range of {name}")) for end in span)
-    if not low < high:
-        raise EcolibError(f"the range of {name} must go from low to high, not from {low:g} to {high:g}")
-    return low, high
 
 
 def state_limits(model: Model, limits: Mapping[Any, Any] | None) -> dict[str, tuple[float, float]]:

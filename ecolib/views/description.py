@@ -8,10 +8,10 @@ import numpy as np
 import sympy as sp
 
 from ..errors import EcolibError
-from ..model import Example, Model, known
+from ..model import Example, Model, interval, known
 from ..solvers.bifurcations import Diagram
 from ..solvers.maps import StabilityMap
-from .defaults import interval, slider_range
+from .defaults import slider_range
 from .plots import POINT_MARKS, stretches
 from .style import region_colours
 

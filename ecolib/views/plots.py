@@ -11,7 +11,8 @@ from .. import markup
 from ..errors import EcolibError
 from ..model import Model, Name, known
 from ..solvers.basins import Basins
-from ..solvers.bifurcations import Branch, Diagram
+from ..solvers.bifurcations import Diagram
+from ..solvers.branches import Branch
 from ..solvers.equilibria import Equilibrium
 from ..solvers.maps import StabilityMap
 from ..solvers.simulate import Run

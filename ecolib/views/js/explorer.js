@@ -238,16 +238,15 @@ export class Explorer {
     this.say(problemOf(orbits));
   }
 
-  // The equilibrium whose eigenvalues are drawn: the nearest to the reader's pick, or else one with most species.
+  // The equilibrium whose eigenvalues are drawn: the nearest to the reader's pick. Without a pick it is one with most
+  // species, no saddle if possible, and near the end of the orbit.
   choose() {
+    const target = this.picked ?? this.scene.orbits.at(-1).values.map((row) => row.at(-1));
     const gap = (x) =>
-      x.reduce((sum, v, i) => sum + (Math.abs(v - this.picked[i]) / (Math.abs(v) + Math.abs(this.picked[i])) || 0), 0);
-    const interest = ({ x, kind }) =>
-      this.picked ? -gap(x) : x.filter(Boolean).length - 0.5 * kind.startsWith("saddle");
-    return this.scene.found.points.reduce(
-      (best, point) => (best && interest(best) > interest(point) ? best : point),
-      null,
-    );
+      x.reduce((sum, v, i) => sum + (Math.abs(v - target[i]) / (Math.abs(v) + Math.abs(target[i])) || 0), 0);
+    const rank = ({ x, kind }) => (this.picked ? 0 : 2 * x.filter(Boolean).length - kind.startsWith("saddle"));
+    const better = (a, b) => (rank(a) - rank(b) || gap(b.x) - gap(a.x)) > 0;
+    return this.scene.found.points.reduce((best, point) => (best && better(best, point) ? best : point), null);
   }
 
   draw() {

@@ -9,7 +9,8 @@ export function drawSeries(chart, { state, states, orbits, memory }) {
     state.log,
     memory.series,
   );
-  const label = state.series.length > 1 ? "population" : axisLabel(states[state.series[0]]);
+  const label =
+    state.series.length > 1 ? (memory.series.low < 0 ? "value" : "population") : axisLabel(states[state.series[0]]);
   chart.axes({ low: 0, high: state.until }, memory.series, "time", label);
   chart.clipped(() => {
     for (const i of state.series) chart.stroke(chart.pixels(t, values[i]), tint(states[i].colour, chart.theme), 2);

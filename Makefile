@@ -1,0 +1,56 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALLED := .venv/installed
+SITE := _build/built
+SOURCES := _config.yml _toc.yml $(shell find chapters ecolib _ext -type f ! -name '*.pyc' ! -path '*/.ipynb_checkpoints/*')
+
+# The matrices here are small, and threads only slow them down.
+export OPENBLAS_NUM_THREADS ?= 1
+
+.PHONY: book test lab notebooks pdf lint bench browser clean
+
+book: $(SITE)
+	@echo "Open _build/html/index.html in a browser."
+
+test: $(SITE) browser
+	$(BIN)/pytest --nbval --nbval-current-env --nbval-sanitize-with tests/nbval.cfg tests chapters
+
+lab: $(INSTALLED)
+	$(BIN)/jupyter lab chapters
+
+notebooks: $(INSTALLED)
+	$(BIN)/python scripts/refresh.py
+
+pdf: $(SITE) browser
+	$(BIN)/python scripts/pdf.py
+
+lint: $(INSTALLED) node_modules/installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	node_modules/.bin/biome ci --error-on-warnings
+
+bench: $(SITE) browser
+	$(BIN)/python -m pip install --quiet -e '.[bench]'
+	PYTHONPATH=scripts $(BIN)/python benchmarks/run.py
+
+browser: $(INSTALLED)
+	$(BIN)/python scripts/chromium.py
+
+clean:
+	rm -rf _build
+
+# Sphinx does not repeat the warnings of pages that it has read before, so every build starts afresh.
+$(SITE): $(INSTALLED) $(SOURCES)
+	rm -rf $@ _build/html _build/.doctrees
+	$(BIN)/jupyter-book build . --warningiserror --keep-going --quiet
+	touch $@
+
+$(INSTALLED): requirements.txt pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet -r requirements.txt
+	touch $@
+
+node_modules/installed: package.json
+	npm install --no-package-lock --no-audit --no-fund
+	touch $@

@@ -1,0 +1,71 @@
+"""Every explorer of the built site against ipywidgets.interact with solve_ivp and a fresh matplotlib figure.
+
+The peer is timed inside Python, from setting its slider to having the PNG. Its trip to a browser is left out, which
+favours it. solve_ivp cannot solve a delay model, so there the peer gets the same model without its delay.
+"""
+
+import contextlib
+import io
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import ipywidgets
+import numpy as np
+import sympy as sp
+from matplotlib.figure import Figure
+from playwright.sync_api import sync_playwright
+from scipy.integrate import solve_ivp
+
+import chromium
+from ecolib import delay, parse_model
+from timing import timed
+
+SITE = Path(__file__).parents[1] / "_build" / "html" / "chapters"
+REDRAW = "async" + Path(__file__).with_name("redraw.js").read_text(encoding="utf-8").split("\nasync")[1].rstrip(";\n")
+
+
+def peer_milliseconds(description: dict[str, Any]) -> float:
+    """The median time of the usual way to make the same two pictures."""
+    case = description["case"]
+    model = parse_model(case["model"] + "".join(f"\npar {k}={v}" for k, v in case["parameters"].items()))
+    name = next(p["name"] for p in description["parameters"] if p["rank"] == 0)
+    rates = model.rates.replace(delay, lambda state, lag: state)
+    function = sp.lambdify([model.states, list(model.values)], list(rates), "math")
+    times, drawn = np.linspace(0, case["until"], 1000), []
+
+    def draw(value: float) -> None:
+        values = list({**case["parameters"], name: value}.values())
+        run = solve_ivp(
+            lambda t, u: function(u, values), times[[0, -1]], case["start"], t_eval=times, rtol=1e-6, atol=1e-9
+        )
+        picture = Figure(figsize=(7.6, 3.3))
+        left, right = picture.subplots(1, 2)
+        left.plot(run.t, run.y.T)
+        right.plot(run.y[0], run.y[-1])
+        left.set(xlabel="time", ylabel="population")
+        # The notebook's inline backend crops every figure like this.
+        picture.savefig(io.BytesIO(), format="png", bbox_inches="tight")
+        drawn.append(value)
+
+    slider = ipywidgets.FloatSlider(case["parameters"][name], min=-1e9, max=1e9)
+    with contextlib.redirect_stdout(io.StringIO()):
+        ipywidgets.interact(draw, value=slider)
+        seconds = [timed(lambda: setattr(slider, "value", slider.value * 1.001 + 1e-9))[0] for _ in range(7)]
+    if len(drawn) < 7:
+        raise RuntimeError(f"the peer failed on {description['name']}")
+    return 1000 * float(np.median(seconds))
+
+
+def redraws() -> Iterator[tuple[str, float, float]]:
+    """Each explorer's name, its median milliseconds, and the peer's."""
+    with sync_playwright() as playwright:
+        page = chromium.launch(playwright).new_page(viewport={"width": 1280, "height": 900})
+        for path in sorted(SITE.glob("*.html")):
+            page.goto(path.as_uri())
+            page.wait_for_selector("html[data-typeset]", state="attached")
+            for root in page.locator(".ecolib-explorer").all():
+                description = json.loads(root.get_attribute("data-explorer") or "")
+                ours = float(np.median(root.evaluate(REDRAW)))
+                yield f"{path.stem}: {description['name']}", ours, peer_milliseconds(description)

@@ -1,0 +1,143 @@
+"""Every page of the built site, in a real browser."""
+
+import re
+from pathlib import Path
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from cases import WITH_EXPLORERS, PAGES
+
+SWEEP = (Path(__file__).parent / "sweep.js").read_text(encoding="utf-8").split("\n", 1)[1].rstrip(";\n")
+OPEN_FOLDS = "document.querySelectorAll('details').forEach((fold) => { fold.open = true; })"
+UNTYPESET = """() => {
+  const copy = document.querySelector("article").cloneNode(true);
+  for (const node of copy.querySelectorAll("pre, code, mjx-container, script")) node.remove();
+  return copy.textContent;
+}"""
+
+
+@pytest.mark.parametrize("source", ["file", "server"])
+@pytest.mark.parametrize("name", PAGES)
+def test_a_page_is_whole_typeset_and_alive(visit, served, name, source):
+    page = visit(f"chapters/{name}.html", served if source == "server" else None)
+    assert page.locator("mjx-merror").count() == 0
+    assert re.findall(r".{0,20}(?:\\[(\[a-zA-Z]|\$|\*\*).{0,20}", page.evaluate(UNTYPESET)) == []
+    assert page.evaluate("[...document.images].every((image) => image.naturalWidth > 0)")
+    assert name not in WITH_EXPLORERS or page.locator(".ecolib-explorer").count() > 0
+    for explorer in page.locator(".ecolib-explorer").all():
+        slider, canvas = explorer.locator("input[type=range]").first, explorer.locator("canvas").first
+        slider.scroll_into_view_if_needed()
+        expect(explorer.locator(".eco-summary")).to_contain_text("Equilibria")
+        before = canvas.evaluate("(canvas) => canvas.toDataURL()")
+        slider.press("Home" if slider.evaluate("(s) => s.value - s.min > s.max - s.value") else "End")
+        assert canvas.evaluate("(canvas) => canvas.toDataURL()") != before
+
+
+@pytest.mark.parametrize("name", WITH_EXPLORERS)
+def test_every_slider_to_both_ends_and_every_show_me(visit, name):
+    page = visit(f"chapters/{name}.html", reduced_motion="reduce")
+    for explorer in page.locator(".ecolib-explorer").all():
+        found = explorer.evaluate(SWEEP)
+        assert found["broken"] == []
+        assert len(found["still"]) < explorer.locator("input[type=range]").count()
+    for holder in page.locator(".ecolib-show").all():
+        example = holder.evaluate("(holder) => JSON.parse(holder.dataset.example)")
+        holder.get_by_role("button", name="Show me").click()
+        explorer = page.locator(".ecolib-explorer:focus-within")
+        expect(explorer).to_be_in_viewport()
+        expect(explorer.locator(".eco-look")).to_contain_text(example["look"])
+        state = explorer.evaluate("(root) => root.explorer.state")
+        assert (state["p"], state["starts"]) == (list(example["parameters"].values()), [example["start"]])
+        assert "too many steps" not in explorer.locator(".eco-message").inner_text()
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_page_fits_a_phone_and_passes_axe(visit, name):
+    dark = PAGES.index(name) % 2
+    page = visit(f"chapters/{name}.html", viewport={"width": 375, "height": 700}, color_scheme=["light", "dark"][dark])
+    page.evaluate(OPEN_FOLDS)
+    page.evaluate("document.querySelectorAll('.ecolib-explorer').forEach((root) => root.explorer.update())")
+    page.wait_for_timeout(600)
+    assert page.evaluate("document.documentElement.scrollWidth") <= 375
+    assert (
+        page.evaluate(
+            "(({ scrollWidth, clientWidth }) => scrollWidth - clientWidth)(document.querySelector('article'))"
+        )
+        <= 1
+    )
+    # MathJax's glyphs and Pygments' tokens are thousands of elements that are not ours.
+    context = {"include": [["article"]], "exclude": [["mjx-container"], ["pre span"]]}
+    violations = Axe().run(page, context=context, options={"resultTypes": ["violations"]}).response["violations"]
+    grave = [(v["id"], v["nodes"][0]["html"][:150]) for v in violations if v["impact"] in ("serious", "critical")]
+    assert grave == []
+
+
+def test_the_phone_menu_opens_and_leads_on(visit):
+    page = visit("chapters/index.html", viewport={"width": 375, "height": 700}, has_touch=True)
+    page.locator(".primary-toggle:visible").tap()
+    page.locator("dialog[open] a[href='migration.html']").tap()
+    page.wait_for_url("**/migration.html")
+
+
+def test_search_finds_a_chapter(visit, served):
+    page = visit("chapters/index.html", served)
+    page.locator(".search-button__button:visible").first.click()
+    page.keyboard.type("immigration")
+    page.keyboard.press("Enter")
+    expect(page.locator("#search-results a[href*='migration.html']").first).to_be_visible(timeout=30_000)
+
+
+def test_the_front_page_shows_a_slip_and_an_explorer_in_one_screen(visit):
+    page = visit("index.html", viewport={"width": 1440, "height": 900})
+    expect(page.locator(".ecolib-claim[data-verdict=slip] .ecolib-compare")).to_be_in_viewport(ratio=1)
+    expect(page.locator(".ecolib-explorer input[type=range]").first).to_be_in_viewport()
+
+
+def test_the_errata_filter(visit):
+    page = visit("chapters/errata.html")
+    everything = page.locator(".ecolib-errata li").count()
+    for box in page.locator(".ecolib-filter input:not([value=slip])").all():
+        box.uncheck()
+    slips = page.locator(".ecolib-errata li[data-verdict=slip]").count()
+    assert 0 < slips == page.locator(".ecolib-errata li:visible").count() < everything
+    expect(page.locator(".ecolib-filter output")).to_have_text(f"{slips} of {everything} claims")
+    page.locator(".ecolib-errata li:visible a").first.click()
+    expect(page.locator(".ecolib-claim[data-verdict=slip]:target")).to_be_in_viewport(timeout=60_000)
+
+
+@pytest.mark.parametrize("source", ["file", "server"])
+def test_referee_mode(visit, served, source):
+    page = visit("chapters/migration.html", served if source == "server" else None)
+    page.get_by_role("switch", name="Referee mode").click()
+    assert page.locator(".ecolib-verdict:visible, .ecolib-finding:visible").count() == 0
+    right, wrong = page.locator("#migration-linearisation"), page.locator("#migration-count")
+    right.get_by_role("button", name="holds").click()
+    wrong.get_by_role("button", name="holds").click()
+    expect(right.locator(".referee-result")).to_contain_text("Right")
+    expect(wrong.locator(".referee-result")).to_contain_text("We find “false”")
+    expect(wrong.locator(".ecolib-finding")).to_be_visible()
+    page.goto(page.url.replace("migration", "ratio-dependent"))
+    expect(page.locator(".referee-tally")).to_contain_text("1 of 2 right")
+    assert page.locator(".ecolib-finding:visible").count() == 0
+    page.get_by_role("button", name="Start again").click()
+    expect(page.locator(".referee-tally")).to_contain_text("0 of 0")
+    page.get_by_role("switch", name="Referee mode").click()
+    assert page.locator(".ecolib-finding:visible").count() == page.locator(".ecolib-claim").count()
+
+
+def test_without_scripts_verdicts_and_stills_show(visit):
+    page = visit("chapters/migration.html", ready="article", java_script_enabled=False)
+    assert page.locator(".ecolib-head .ecolib-verdict:visible").count() == page.locator(".ecolib-claim").count() > 0
+    assert page.locator(".ecolib-still:visible").count() == page.locator(".ecolib-explorer").count() > 0
+
+
+def test_explorers_off_screen_wait_and_print_as_stills(visit):
+    page = visit("chapters/ratio-dependent.html")
+    last = page.locator(".ecolib-explorer").last
+    assert last.evaluate("(root) => root.explorer.scene") is None
+    expect(last.locator(".ecolib-still")).to_be_hidden()
+    page.emulate_media(media="print")
+    expect(last.locator(".ecolib-still")).to_be_visible()
+    expect(last.locator(".eco-live")).to_be_hidden()

@@ -1,0 +1,46 @@
+"""Models and paths that several test files share."""
+
+from pathlib import Path
+
+import sympy as sp
+import yaml
+
+from ecolib import Model, delay, models
+
+ROOT = Path(__file__).parents[1]
+SITE = ROOT / "_build" / "html"
+_toc = yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8"))
+PAGES = [Path(name).name for name in [_toc["root"], *(c["file"] for part in _toc["parts"] for c in part["chapters"])]]
+NOTEBOOKS = [page for page in PAGES if (ROOT / "chapters" / f"{page}.ipynb").exists()]
+WITH_EXPLORERS = ["index", *NOTEBOOKS]
+
+x, y, z, p, q, tau = sp.symbols("x y z p q tau")
+
+# AUTO-07p, demos/pp2
+PP2 = Model({x: 3 * x * (1 - x) - x * y - p * (1 - sp.exp(-5 * x)), y: -y + 3 * x * y}, {p: 0.5}, {x: 0.5, y: 0.5})
+# DDE-BIFTOOL's demo
+MACKEY_GLASS = Model({x: 2 * delay(x, tau) / (1 + delay(x, tau) ** 10) - x}, {tau: 1}, {x: 0.5})
+
+
+def ratio(*values):
+    return models.ratio_dependent.at(dict(zip(["r", "s", "a", "b", "c", "K1", "K2"], values, strict=True)))
+
+
+def two_prey(*values, **more):
+    names = ["beta1", "beta2", "delta1", "delta2", "g1", "g2", "h1", "h2"]
+    return models.two_prey.at(dict(zip(names, values, strict=True)), **more)
+
+
+BISTABLE = two_prey(1, 1 / 4, 1 / 5, 1 / 8, 2, 6, 2, 1)
+HOPF = two_prey(1 / 6, 1 / 2, 1 / 6, 1 / 6, 2 / 3, 2 / 3, 3 / 2, 1)
+
+
+def rescaled(model, size, rate):
+    """The same model in other units of population and time."""
+    scaled = {state: state / sp.Rational(size) for state in model.states}
+    equations = {s: sp.Rational(size) * sp.Rational(rate) * f.xreplace(scaled) for s, f in model.equations.items()}
+    return Model(equations, model.parameters, {k: v * sp.Rational(size) for k, v in model.initial.items()})
+
+
+def coordinates(found):
+    return [tuple(e.state.values()) for e in found]

@@ -1,0 +1,84 @@
+import io
+import json
+
+import pytest
+from pytest import approx
+
+from cases import ROOT
+from ecolib.cli import main
+
+FILE = str(ROOT / "examples" / "rosenzweig-macarthur.ode")
+
+
+def analysed(capsys, *arguments):
+    assert main(["analyse", *map(str, arguments)]) == 0
+    return capsys.readouterr().out
+
+
+def test_the_text(capsys):
+    text = analysed(capsys, FILE, "--vary", "K=0.01:0.5")
+    for expected in ("P' = ", "K = 0.2", "N = 0.1, P = 0.05", "unstable focus", "hopf (supercritical)  0.12380952"):
+        assert expected in text
+
+
+def test_the_json(capsys):
+    result = json.loads(analysed(capsys, FILE, "--set", "K=1/10", "--set", "n=2", "--vary", "K=0.01:0.5", "--json"))
+    assert (result["format"], result["complete"], result["parameters"]["K"], result["initial"]["N"]) == (
+        1,
+        True,
+        0.1,
+        2,
+    )
+    assert [e["stability"] for e in result["equilibria"]] == ["unstable", "unstable", "stable"]
+    assert result["equilibria"][0]["eigenvalues"] == [[0.5, 0], [-0.05, 0]]
+    assert [point["value"] for point in result["bifurcations"]["points"]] == approx([1 / 35, 13 / 105])
+
+
+def test_standard_input_and_what_was_assumed(capsys, monkeypatch):
+    monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(b"x' = x(1 - x(t - 2))")))
+    text = analysed(capsys, "-")
+    assert "x = 1, as a constant history" in text
+    assert "No start was given for x" in text
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["--set", "Kk=1"], "did you mean 'K'"),
+        (["--set", "K"], "write it as"),
+        (["--set", "K=0,3"], "decimal comma"),
+        (["--set", "K=0"], "divides by zero"),
+        (["--set", "K=1e9999"], "limit"),
+        (["--vary", "K=1"], "write it as"),
+        (["--vary", "K=1:0"], "low to high"),
+        (["--vary", "K=0:1", "--vary", "d=0:1"], "one parameter"),
+    ],
+)
+def test_a_failure_is_explained_and_overwrites_nothing(capsys, tmp_path, arguments, message):
+    page = tmp_path / "report.html"
+    page.write_text("earlier")
+    assert main(["analyse", FILE, "--html", str(page), *arguments]) == 1
+    printed = capsys.readouterr()
+    assert (printed.out, page.read_text(), list(tmp_path.iterdir())) == ("", "earlier", [page])
+    assert message in printed.err
+
+
+@pytest.mark.parametrize(
+    ("name", "message"), [("m.ode", "model file itself"), ("no/page.html", "cannot write"), (".", "not a file")]
+)
+def test_a_page_that_cannot_be_written(capsys, tmp_path, name, message):
+    (tmp_path / "m.ode").write_text("x' = -x")
+    assert main(["analyse", str(tmp_path / "m.ode"), "--html", str(tmp_path / name)]) == 1
+    assert message in capsys.readouterr().err
+    assert (tmp_path / "m.ode").read_text() == "x' = -x"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "text"),
+    [(["--version"], 0, "ecolib 0."), (["analyse", "--help"], 0, "--vary"), ([], 2, "usage")],
+)
+def test_usage(capsys, arguments, status, text):
+    with pytest.raises(SystemExit) as stop:
+        main(arguments)
+    assert stop.value.code == status
+    assert text in "".join(capsys.readouterr())

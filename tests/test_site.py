@@ -1,0 +1,82 @@
+"""The files of the built site."""
+
+import csv
+import json
+from functools import cache
+from urllib.parse import unquote, urlsplit
+
+import pytest
+from bs4 import BeautifulSoup
+
+from cases import NOTEBOOKS, PAGES, ROOT, SITE
+
+# Addresses that readers may have saved. Add to this file; never remove from it.
+PUBLISHED = json.loads((ROOT / "tests" / "published.json").read_text(encoding="utf-8"))
+
+
+@cache
+def parsed(path):
+    return BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser")
+
+
+@cache
+def anchors(path):
+    return {tag["id"] for tag in parsed(path).select("[id]")}
+
+
+def page(name):
+    return parsed(SITE / "chapters" / f"{name}.html")
+
+
+@pytest.fixture(scope="module")
+def claims():
+    return json.loads((SITE / "claims.json").read_text(encoding="utf-8"))
+
+
+@pytest.mark.parametrize("name", PUBLISHED)
+def test_published_pages_claims_and_explorers_remain(claims, name):
+    explorers = [json.loads(root["data-explorer"])["name"] for root in page(name).select(".ecolib-explorer")]
+    assert set(PUBLISHED[name]["explorers"]) <= set(explorers)
+    assert set(PUBLISHED[name]["claims"]) <= {claim["id"] for claim in claims if claim["chapter"] == name}
+
+
+def test_claims_json_is_the_cards(claims):
+    assert len(claims) >= 135
+    for claim in claims:
+        assert list(claim) == ["id", "chapter", "where", "statement", "verdict", "evidence", "correction"]
+        card = page(claim["chapter"]).find(id=claim["id"], class_="ecolib-claim")
+        assert card.select_one(".ecolib-verdict").text.split()[-1] == claim["verdict"]
+        assert bool(claim["correction"]) == (claim["verdict"] != "holds")
+
+
+def test_few_claims_rest_on_argument_alone(claims):
+    assert sum(claim["evidence"] == "argument" for claim in claims) <= 12
+
+
+def test_the_csv_and_the_errata_hold_the_same_claims(claims):
+    with (SITE / "claims.csv").open(encoding="utf-8-sig", newline="") as file:
+        assert list(csv.DictReader(file)) == claims
+    rows = [(row.a["href"], row["data-verdict"]) for row in page("errata").select(".ecolib-errata li")]
+    assert rows == [(f"{claim['chapter']}.html#{claim['id']}", claim["verdict"]) for claim in claims]
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_every_internal_link_leads_somewhere(name):
+    here, broken = SITE / "chapters" / f"{name}.html", []
+    for link in (urlsplit(tag["href"]) for tag in page(name).select("a[href]")):
+        target = (here.parent / unquote(link.path)).resolve() if link.path else here
+        if not link.scheme and not (
+            target.exists() and (not link.fragment or unquote(link.fragment) in anchors(target))
+        ):
+            broken.append(link.geturl())
+    assert broken == []
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_a_chapter_downloads_as_its_notebook_and_carries_no_script(name):
+    link = page(name).select_one("a.btn-download-source-button")["href"]
+    assert json.loads((SITE / "chapters" / link).read_bytes()) == json.loads(
+        (ROOT / "chapters" / f"{name}.ipynb").read_bytes()
+    )
+    assert "class Explorer" not in str(page(name))
+    assert all(image["alt"] for image in page(name).select("article img"))
