@@ -2,7 +2,7 @@ title: Predator and Prey, Checked
 author: the ecolib contributors
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [_build, .venv, node_modules, "**.ipynb_checkpoints"]
+exclude_patterns: [_build, ".*", node_modules, "**.ipynb_checkpoints"]
 
 execute:
   execute_notebooks: force

@@ -1,6 +1,8 @@
 """Each solver against what a reader would otherwise use. The peers get plain, hand-written right-hand sides."""
 
+import contextlib
 import math
+import tempfile
 import tracemalloc
 import warnings
 from collections.abc import Callable, Iterator
@@ -70,7 +72,9 @@ def delays() -> Iterator[Row]:
 
     def compiled() -> Any:
         solver = jitcdde(stage_structured(y(0), y(1), y(2), y(0, t - 10), symengine.exp), verbose=False)
-        solver.compile_C()
+        # jitcdde compiles through setuptools, which would read this project's pyproject.toml.
+        with contextlib.chdir(tempfile.gettempdir()):
+            solver.compile_C()
         return solver
 
     def solved(solver: Any, rtol: float = 1e-9) -> Any:

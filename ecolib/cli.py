@@ -47,7 +47,8 @@ def _assignment(option: str, text: str, model: Model, example: str) -> tuple[str
     """The name and the numbers in ``K=0.3`` or ``K=0.01:0.5``."""
     name, equals, values = (part.strip() for part in plain(text).partition("="))
     if not equals or values.count(":") != example.count(":") or "=" in values:
-        raise EcolibError(f"{option} {text}: write it as {option} {example}")
+        raise EcolibError(f"{option} {text}: write it as {option} {example}, with one name to each {option}")
+    name = name.removesuffix("(0)")
     names = {**model.parameters, **(model.initial if option == "--set" else {})}
     try:
         return known(match(name, names) or name, names, "parameter"), [read_number(v) for v in values.split(":")]
@@ -78,14 +79,15 @@ def _as_text(found: Equilibria, diagram: Diagram | None, notes: list[str]) -> st
     sections = {
         "Equations": "\n".join(f"{state}' = {rate}".replace("**", "^") for state, rate in model.equations.items()),
         "Parameters": values_in_words(model.parameters) or "none",
-        "Start": "\n".join([start_in_words(model), *notes]),
+        "Start": start_in_words(model),
+        "Notes": "\n".join(notes),
         "Equilibria": repr(found),
     }
     if diagram:
         sections[f"Bifurcations for {diagram.parameter} from {diagram.span[0]:g} to {diagram.span[1]:g}"] = repr(
             diagram
         )
-    return "\n\n".join(f"{title}\n  " + text.replace("\n", "\n  ") for title, text in sections.items())
+    return "\n\n".join(f"{title}\n  " + text.replace("\n", "\n  ") for title, text in sections.items() if text)
 
 
 def _as_json(found: Equilibria, diagram: Diagram | None, notes: list[str]) -> str:
@@ -136,7 +138,9 @@ def _analyse(options: argparse.Namespace) -> str:
         if options.file != "-" and options.html.samefile(options.file):
             raise EcolibError("--html names the model file itself; give the page another name")
     model, unstarted, cautions = _changed(reading, options.set)
-    notes = [f"No start was given for {', '.join(unstarted)}; 1 is used."] * bool(unstarted) + cautions
+    unused = [str(symbol) for symbol in model.values if not model.rates.has(symbol)]
+    notes = [f"No start was given for {', '.join(unstarted)}; 1 is used."] * bool(unstarted)
+    notes += [f"No equation uses {', '.join(unused)}."] * bool(unused) + cautions
     diagram = None
     if options.vary:
         if len(options.vary) > 1:

@@ -45,6 +45,7 @@ class Scope(Protocol):
     """The names that a formula can use."""
 
     states: list[sp.Symbol]
+    cautions: set[str]
 
     def find(self, name: str) -> sp.Expr | Function | None:
         """What a name stands for, or None if it is not declared."""
@@ -96,7 +97,10 @@ class Formula:
 
     def stray(self) -> EcolibError:
         if self.next == "," and (comma := re.search(r"\d+,\d+", self.text)):
-            return EcolibError(f"{comma[0]!r} looks like a decimal comma; write {comma[0].replace(',', '.')}")
+            thousands = f", or {comma[0].replace(',', '')} if it marks thousands" * (comma[0][-4:-3] == ",")
+            return EcolibError(
+                f"{comma[0]!r} looks like a decimal comma; write {comma[0].replace(',', '.')}{thousands}"
+            )
         if self.next in BRACKETS.values():
             return EcolibError(f"the bracket {self.next!r} closes nothing that is open; check the brackets")
         if not self.next:
@@ -152,6 +156,8 @@ class Formula:
                 raise EcolibError("is 'e' Euler's number or the declared 'E'? Write exp(...) or E")
             base = sp.E
         else:
+            if euler and self.tokens[self.position + 2 : self.position + 3] in (["("], ["{"], ["-"]):
+                self.scope.cautions.add("e^ is read as a power of the declared e; for the exponential write exp(...)")
             base = self.atom()
         if self.next not in ("^", "**"):
             return base

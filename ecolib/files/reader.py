@@ -20,7 +20,7 @@ from .text import decode, logical_lines, plain
 
 
 class Reading(NamedTuple):
-    """A model, the states that the text gave no start, and where the model departs from the text."""
+    """A model, the states that the text gave no start, and what the text may not have meant."""
 
     model: Model
     unstarted: list[str]
@@ -57,6 +57,8 @@ class _Names:
         self.values: dict[str, sp.Expr] = {}
         self.local: Mapping[str, sp.Expr] = {}
         self.open: list[str] = []
+        self.spellings: dict[str, set[str]] = {}
+        self.cautions: set[str] = set()
 
     def declares(self, name: str) -> bool:
         return name in self.local or name in self.declared
@@ -72,6 +74,7 @@ class _Names:
         return EcolibError(f"{name[:40]!r} has no value; add a line such as {name[:40]} = 1{close}")
 
     def find(self, name: str) -> sp.Expr | Function | None:
+        typed = name
         if name not in self.declared or name in self.local:
             if found := match(name, self.local):
                 return self.local[found]
@@ -79,6 +82,12 @@ class _Names:
                 return None
             name = found
         statement = self.declared[name]
+        if self.open:
+            # One name in two spellings is often a second name that was never given a value.
+            self.spellings.setdefault(name, set()).add(typed)
+            if len(self.spellings[name]) > 1:
+                both = " and ".join(map(repr, sorted(self.spellings[name])))
+                self.cautions.add(f"{both} are read as one name; if they differ, give each a value")
         if statement.kind == "function":
             return len(statement.arguments), lambda *values: self.read(statement, values)
         if statement.kind == "state":
@@ -183,7 +192,7 @@ def _assemble(text: str, title: str) -> Reading:
             check_rate(rate, values)
     initial, cautions = _start(starts, names, values)
     unstarted = [state.name for state in names.states if state.name not in initial]
-    return Reading(Model(equations, values, initial, name=title), unstarted, cautions)
+    return Reading(Model(equations, values, initial, name=title), unstarted, cautions + sorted(names.cautions))
 
 
 def check_rate(rate: sp.Expr, values: dict[sp.Symbol, sp.Expr]) -> None:

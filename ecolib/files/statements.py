@@ -24,15 +24,16 @@ UNSUPPORTED = {
 REFUSED_FORMS = {
     r"^#include": "includes (#include)",
     r"^%\s*\[|\[[^\[\]]{0,20}\.\.": "arrays",
-    rf"^{NAME}\s*\(\s*t\s*\+\s*1\s*\)\s*=": "maps (x(t+1)=)",
+    rf"^{NAME}\s*\(\s*(?-i:t)\s*\+\s*1\s*\)\s*=": "maps (x(t+1)=)",
     r"^@.*\bmeth\w*\s*=\s*d": "maps (meth=discrete)",
     r"^0\s*=": "algebraic equations (0=)",
-    rf"^{NAME}\s*\(\s*t\s*\)\s*=|\bint\s*[{{\[]": "integral equations and functions of time",
+    r"\bint\s*[{\[]": "integral equations",
+    rf"^{NAME}\s*\(\s*(?-i:t)\s*\)\s*=": "functions of time (for a start or a history, write x(0) =)",
     rf"^{NAME}\s*''|^d\^\(?2": "second derivatives",
 }
 OF_TIME = r"(?:\s*\(\s*t\s*\))?"
 DEFINITIONS = {
-    rf"(?:d\s*({NAME}){OF_TIME}\s*/\s*d\s*t)": "state",
+    rf"(?:d\s*({NAME}){OF_TIME}\s*/\s*d\s*t(?:au)?)": "state",
     rf"({NAME})\s*'{OF_TIME}": "state",
     rf"({NAME})\s*\(\s*0\s*\)": "start",
     rf"({NAME})\s*\(\s*({NAME}(?:\s*,\s*{NAME})*)\s*\)": "function",
@@ -58,6 +59,10 @@ def unsupported(what: str) -> EcolibError:
 
 def _trimmed(formula: str) -> str:
     """A formula without the punctuation of a list or a sentence after it."""
+    if label := re.search(r"[\w)\],.] (\(\d[\d.]*[a-z]?\))$", formula):
+        raise EcolibError(f"is {label[1]} a factor or the equation's number? Write * before it, or remove it")
+    if unit := re.fullmatch(rf"\s*[\d.e+-]+ (/{NAME}|per .*)", formula):
+        raise EcolibError(f"{unit[1][:20]!r} looks like a unit; put it after #, or write a division with no space")
     return re.sub(r"(?<=[\w)\]\s])\.$", "", formula.strip().rstrip(",; \t"))
 
 
@@ -76,6 +81,8 @@ def _definitions(text: str, line: int) -> Iterator[Statement]:
     """One definition, or several with commas or semicolons between them."""
     for part in re.split(rf"[,;]\s*(?=(?:{NAME})\s*(?:'|/\s*dt|\(0\))?\s*=(?!=))", text):
         left, equals, formula = part.partition("=")
+        if joined := re.fullmatch(r"d(\w{1,3})dt", left.strip()):
+            raise EcolibError(f"if {joined[0]} is a rate, write d{joined[1]}/dt; if not, give it another name")
         for pattern, kind in DEFINITIONS.items():
             if equals and (found := re.fullmatch(pattern, left.strip(), re.IGNORECASE)):
                 arguments = tuple(re.findall(NAME, found[2])) if kind == "function" else ()
@@ -94,12 +101,13 @@ def statements(text: str, line: int) -> list[Statement] | None:
     """What a line declares, or None if it ends the file."""
     if text.lower() in ("d", "do", "don", "done", "end"):
         return None
-    keyed = re.match(r"([a-z]+)(?:\s*:\s*|\s+)(?![\s='(/])(.*)", text, re.IGNORECASE)
+    keyed = re.match(r"([a-z]+)(?: conditions| values)?(?: ?: ?| )(?![ ='(/])(.*)", text, re.IGNORECASE)
     word = keyed[1].lower() if keyed and not re.match(r"d\s+\w+\s*(\(t\))?\s*/", text) else ""
-    if text.startswith('"') or word in PASSED_OVER:
+    heading = text.endswith(":") and "=" not in text
+    if heading or text.startswith('"') or (word in PASSED_OVER and (len(word) > 1 or re.search("[-+=('0-9]", text))):
         return []
     for pattern, what in REFUSED_FORMS.items():
-        if re.search(pattern, text, re.IGNORECASE if "(t" not in pattern.replace(r"\s*", "") else 0):
+        if re.search(pattern, text, re.IGNORECASE):
             raise unsupported(what)
     if text.startswith("@"):
         return []

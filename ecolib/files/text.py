@@ -21,6 +21,7 @@ TYPOGRAPHY = {
     "/": "÷∕⁄",
     "'": "′’‘´ʹ",
     '"': "“”",
+    "d": "∂",
     "": "\ufeff\u200b\u200c\u200d\u2060\xad",
 }
 PLAIN = {ord(character): plain for plain, characters in TYPOGRAPHY.items() for character in characters}
@@ -54,7 +55,7 @@ def plain(line: str) -> str:
     # The space makes a mixed number such as 1½ an error rather than a product.
     line = re.sub("(\\d?)([¼-¾⅐-⅞])", lambda m: f"{m[1]} {m[2]}" if m[1] else f"({m[2]})", line)
     line = unicodedata.normalize("NFKC", line.translate(PLAIN)).translate(PLAIN)
-    return re.sub("[Α-ΡΣ-Ωα-ω]", _spelled, line).strip()
+    return " ".join(re.sub("[Α-ΡΣ-Ωα-ω]", _spelled, line).split())
 
 
 def logical_lines(text: str) -> Iterator[tuple[int, str]]:
@@ -68,6 +69,7 @@ def logical_lines(text: str) -> Iterator[tuple[int, str]]:
     for number, raw in enumerate(re.split("\r\n|[\n\r\x85\u2028\u2029]", text.replace("\x1a", "")), 1):
         included = re.match(r"\s*#include\s+\S+\s*$", raw)
         line = plain(raw if included else raw.partition("#")[0])
+        line = "" if re.fullmatch(r"[-=_*~]{3,}", line) else line
         broken = "=" in held and "=" not in line and line and (held[-1] in "+-*/^=" or line[0] in "+-*/")
         if goes_on or broken:
             held += line if goes_on and not raw[:1].isspace() else f" {line}"

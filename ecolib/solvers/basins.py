@@ -13,7 +13,7 @@ from scipy.linalg import solve_continuous_lyapunov
 from ..errors import EcolibError
 from ..model import Model, interval, known
 from .equilibria import Equilibrium, equilibria
-from .maps import grid_axes, progress
+from .grid import grid_axes, progress
 from .simulate import output_times, simulate
 from .system import Array, Batched, System, floats, system_of
 
@@ -51,6 +51,20 @@ class Basins:
         return "\n".join(f"{np.mean(self.index == i):6.1%}  {names[i]}" for i in np.unique(self.index).tolist())
 
 
+def _trapping_radius(system: System, p: Array, rest: Array, units: Array, form: Array) -> float:
+    """How far out the full equations lower u·form·u at least half as fast as the linear ones, by sampling."""
+    directions = np.random.default_rng(0).normal(size=(len(rest), 2000))
+    directions /= np.sqrt((directions * (form @ directions)).sum(0) / np.linalg.eigvalsh(form)[0])
+    radius = 1e-9
+    for trial in 0.2 / 2.0 ** np.arange(24, -1, -1):
+        u = trial * directions
+        rates = system.steady_rates(rest[:, None] + units[:, None] * u, p) / units[:, None]
+        if not np.all(2 * (rates * (form @ u)).sum(0) < -0.5 * (u * u).sum(0)):
+            break
+        radius = trial
+    return radius
+
+
 class _Traps:
     """A small region round each attractor that an orbit does not leave: a level set of a Lyapunov function."""
 
@@ -65,6 +79,7 @@ class _Traps:
             if not system.z:
                 jacobian = system.linearise(rest, p)[0][0] / units[:, None] * units
                 form = solve_continuous_lyapunov(jacobian.T, -form)
+                radius = _trapping_radius(system, p, rest, units, form)
             self.forms.append(form / np.linalg.eigvalsh(form)[0] / np.outer(units, units) / radius**2)
 
     def holding(self, x: Array) -> Array:
@@ -175,7 +190,7 @@ def basins(
     rests, every = (np.array([[*e.state.values()] for e in some]) for some in (attractors, found))
     traps, parts = _Traps(model, rests, every, sizes), []
     with progress(starts.shape[1], "basins", show_progress) as bar, np.errstate(all="ignore"):
-        for chunk in np.array_split(starts, 1 + starts.shape[1] // (20 if system.z else 4000), axis=1):
+        for chunk in np.array_split(starts, 1 + starts.shape[1] // (20 if system.z else 12_000), axis=1):
             if system.z:
                 parts.append(np.array([_one(model, start, until, traps) for start in chunk.T]))
             else:

@@ -47,13 +47,17 @@ class Diagram:
             for stretch in cycles_along(self.model, self.parameter, branch, self.points)
         )
 
+    def _frequency(self) -> list[str]:
+        """The heading of the last column, if any point needs it."""
+        return ["frequency"] * any(point.frequency for point in self.points)
+
     def _rows(self) -> list[list[str]]:
         return [
             [
                 f"{point.kind} ({point.criticality})" if point.criticality else point.kind,
                 markup.number(point.value, 8),
                 *(markup.number(v, 5) for v in point.state.values()),
-                markup.number(point.frequency) if point.frequency else "",
+                *[markup.number(point.frequency) if point.frequency else ""] * len(self._frequency()),
             ]
             for point in self.points
         ]
@@ -61,13 +65,13 @@ class Diagram:
     def __repr__(self) -> str:
         if not self.points:
             return f"No bifurcation found for {self.parameter} from {self.span[0]:g} to {self.span[1]:g}."
-        return markup.text_table(["point", self.parameter, *self.model.initial, "frequency"], self._rows())
+        return markup.text_table(["point", self.parameter, *self.model.initial, *self._frequency()], self._rows())
 
     def _repr_html_(self) -> str:
         if not self.points:
             return f"<p>{markup.prose(repr(self))}</p>"
         symbols = [markup.math(markup.tex(s)) for s in (self.model.symbols(self.parameter), *self.model.states)]
-        return markup.html_table(["point", *symbols, "frequency"], self._rows())
+        return markup.html_table(["point", *symbols, *self._frequency()], self._rows())
 
 
 def checked_range(model: Model, parameter: Name, span: Any) -> tuple[str, tuple[float, float]]:

@@ -30,7 +30,7 @@ def _sum(weights: Sequence[float], i: int) -> str:
 def _builder(system: System, kinds: tuple[str, ...], instant: tuple[bool, ...]) -> Callable[..., Any]:
     """Code for ``first`` (the slope at a point) and ``step``. A piece is (t, h, then five coefficients a state)."""
     n = range(system.size)
-    lines, results = rate_code(system, kinds, [f"v{i}" for i in n])
+    once, lines, results = rate_code(system, kinds, [f"v{i}" for i in n])
 
     def past(time: str) -> list[str]:
         code = []
@@ -71,6 +71,7 @@ def _builder(system: System, kinds: tuple[str, ...], instant: tuple[bool, ...]) 
     indent = "\n        "
     return compiled(
         f"def build(history, starts, pieces, {', '.join(names)}, {row('scale{i}')}):\n"
+        f"    {'; '.join(once)}\n"
         f"    def first(t, u):{indent}{indent.join(first)}\n"
         f"    def step(t, h, u, k):{indent}{indent.join(step)}\n"
         "    return first, step",
@@ -100,7 +101,6 @@ def integrate_dde(flow: Flow, times: Array, history: Callable[[float, int], floa
     pieces: list[tuple[float, ...]] = []
     edges = [lag - 2e-13 * end for lag in lags]
     build = _builder(system, flow.kinds, instant)
-    first, step = build(history, starts, pieces, *flow.p.tolist(), *lags, *edges, *flow.scale.tolist())
 
     def overlapping(t: float, h: float, u: Any, k: Any) -> tuple[Any, Any, float, Any]:
         """A step longer than a delay: it starts from the last piece continued, and then reads its own."""
@@ -119,6 +119,7 @@ def integrate_dde(flow: Flow, times: Array, history: Callable[[float, int], floa
 
     scale, t, u = flow.scale.tolist(), 0.0, tuple(flow.start.tolist())
     try:
+        first, step = build(history, starts, pieces, *flow.p.tolist(), *lags, *edges, *scale)
         k = first(t, u)
     except EcolibError:
         raise

@@ -106,7 +106,11 @@ class Equilibria(Sequence[Equilibrium]):
         return len(self.points)
 
     def _rows(self) -> list[list[str]]:
-        return [[*map(markup.number, e.state.values()), markup.spectrum(e.eigenvalues[:5]), e.kind] for e in self]
+        kinds = [e.kind if e.stability in e.kind else f"{e.kind} ({e.stability})" for e in self]
+        return [
+            [*map(markup.number, e.state.values()), markup.spectrum(e.eigenvalues[: max(5, len(e.state))]), kind]
+            for e, kind in zip(self, kinds, strict=True)
+        ]
 
     def _header(self) -> list[str]:
         return ["rightmost roots" if system_of(self.model).z else "eigenvalues", "kind"]

@@ -34,11 +34,17 @@ def coordinates(system: System, start: Array, p: Array) -> tuple[str, ...]:
 
 def decode(kind: str, u: str) -> str:
     """Code for a state, given code for its coordinate."""
-    return {"+": f"exp({u})", "-": f"-exp({u})", "0": "0.0", "floor": f"max({u}, 0.0)", "free": u}[kind]
+    return {
+        "+": f"exp({u})",
+        "-": f"-exp({u})",
+        "0": "0.0",
+        "floor": f"(plain if (plain := {u}) > 0.0 else 0.0)",
+        "free": u,
+    }[kind]
 
 
-def rate_code(system: System, kinds: tuple[str, ...], inputs: Sequence[str]) -> tuple[list[str], list[str]]:
-    """Statements, and then expressions, that give the derivative of each coordinate."""
+def rate_code(system: System, kinds: tuple[str, ...], inputs: Sequence[str]) -> tuple[list[str], list[str], list[str]]:
+    """Code for the derivative of each coordinate: statements to run once, statements for each call, and the results."""
     logs = [u for u, kind in zip(inputs, kinds, strict=True) if kind in ("+", "-")]
     lines = []
     if system.ratio_dependent and not system.z and len(logs) == system.size > 1:
@@ -49,10 +55,24 @@ def rate_code(system: System, kinds: tuple[str, ...], inputs: Sequence[str]) -> 
         sp.S.Zero if kind == "0" else growth if kind in ("+", "-") else rate
         for kind, rate, growth in zip(kinds, system.rates, system.growth, strict=True)
     ]
-    shared, results = sp.cse(rates, sp.numbered_symbols("c"))
+    constants: dict[sp.Expr, sp.Symbol] = {}
+
+    def hoisted(e: sp.Basic) -> sp.Basic:
+        """The expression with a name for each part that only the parameters enter."""
+        if e.is_Atom or isinstance(e, sp.Piecewise):
+            return e
+        if not e.has(*system.x, *system.z):
+            return constants.setdefault(e, sp.Symbol(f"fixed{len(constants)}"))
+        if e.is_Add or e.is_Mul:
+            fixed, moving = e.as_independent(*system.x, *system.z, as_Add=e.is_Add)
+            return e.func(hoisted(fixed), *map(hoisted, e.func.make_args(moving)))
+        return e.func(*map(hoisted, e.args))
+
+    shared, results = sp.cse([hoisted(rate) for rate in rates], sp.numbered_symbols("c"))
     printer = ScalarPrinter()
     lines += [f"{name} = {printer.doprint(value)}" for name, value in shared]
-    return lines, [printer.doprint(result) for result in results]
+    once = [f"{name} = {printer.doprint(value)}" for value, name in constants.items()]
+    return once, lines, [printer.doprint(result) for result in results]
 
 
 def compiled(source: str, **names: Any) -> Callable[..., Any]:
@@ -65,10 +85,11 @@ def compiled(source: str, **names: Any) -> Callable[..., Any]:
 @lru_cache(maxsize=256)
 def _builder(system: System, kinds: tuple[str, ...]) -> Callable[..., Any]:
     inputs = [f"u{i}" for i in range(system.size)]
-    lines, results = rate_code(system, kinds, inputs)
+    once, lines, results = rate_code(system, kinds, inputs)
     body = "\n            ".join(lines)
     return compiled(f"""
 def build({", ".join(map(str, system.p))}):
+    {"; ".join(once)}
     def rates(u, t):
         try:
             {", ".join(inputs)}, = u.tolist()
@@ -110,7 +131,7 @@ class Flow:
         x, first = self.states(u), self.states(self.start)
         at = ", ".join(f"{name} = {value:.4g}" for name, value in zip(self.names, x, strict=True))
         grown = abs(x) / typical_size(first)
-        rates = self.system.batched(self.system.steady)
+        rates = self.system.steady_rates
         bottoms = self.system.batched(self.system.denominators)
         small = abs(bottoms(x, self.p)) <= 1e-4 * abs(bottoms(first, self.p))
         nearby = [x + sign * 1e-6 * np.diag(typical_size(first))[i] for i in range(len(x)) for sign in (1, -1)]

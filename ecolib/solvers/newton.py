@@ -25,6 +25,11 @@ def _at_zero(e: sp.Expr, zero: dict[sp.Symbol, sp.Expr]) -> sp.Expr:
     return e.xreplace(vanishing | zero)
 
 
+def in_cells(p: Sequence[Any], cells: Array) -> list[Any]:
+    """Parameters, each a number or an array, at some of the array's places."""
+    return [v[cells] if np.ndim(v) else v for v in p]
+
+
 def solve_each(matrices: Array, vectors: Array) -> Array:
     """Solve the systems stacked along the last axis; singular ones give NaN or infinity."""
     if len(vectors) == 1:
@@ -102,7 +107,7 @@ class Face:
                 if not going.all():
                     x[:, moving] = here
                     moving, here = moving[going], here[:, going]
-                    values = [v[going] if np.ndim(v) else v for v in values]
+                    values = in_cells(values, going)
                     if not len(moving):
                         break
             x[:, moving] = here

@@ -16,7 +16,10 @@ STEPS_BETWEEN = 50_000
 
 def integrate_ode(flow: Flow, times: Array, tolerance: float) -> Array:
     """The coordinates at the times, which start at zero."""
-    rates = flow.rates()
+    try:
+        rates = flow.rates()
+    except (ArithmeticError, ValueError):
+        flow.fail(0, flow.start)
     coarse = np.diff(times).max() > times[-1] / CHECKPOINTS
     grid = times
     if coarse:

@@ -81,6 +81,14 @@ def _on_the_axis(jacobian: list[list[Fraction]], point: Point) -> tuple[int, int
     return on_axis, next(k for k, c in enumerate(coefficients) if c)
 
 
+def _split(rows: list[list[Any]]) -> list[Any]:
+    """Eigenvalues in mpmath. An absent species has a row that is zero off the diagonal, which gives one at once."""
+    for i, row in enumerate(rows):
+        if not any(row[:i] + row[i + 1 :]):
+            return [row[i], *_split([other[:i] + other[i + 1 :] for other in rows[:i] + rows[i + 1 :]])]
+    return list(mpmath.eig(mpmath.matrix(rows), left=False, right=False)) if rows else []
+
+
 def _eigenvalues(jacobian: list[list[Fraction]], point: Point, digits: int) -> list[Any]:
     with mpmath.workdps(digits):
         x = [mpmath.mpf(v.p) / v.q for v in (point.value(c, digits) for c in point.coordinates)]
@@ -91,8 +99,7 @@ def _eigenvalues(jacobian: list[list[Fraction]], point: Point, digits: int) -> l
                 for powers, c in polynomial.terms()
             )
 
-        matrix = mpmath.matrix([[value(top) / (value(bottom) or mpmath.eps) for top, bottom in r] for r in jacobian])
-        return [matrix[0, 0]] if len(jacobian) == 1 else list(mpmath.eig(matrix, left=False, right=False))
+        return _split([[value(top) / (value(bottom) or mpmath.eps) for top, bottom in row] for row in jacobian])
 
 
 def exact_spectrum(jacobian: list[list[Fraction]], point: Point) -> tuple[complex, ...]:

@@ -103,6 +103,11 @@ class System:
         return evaluate
 
     @cached_property
+    def steady_rates(self) -> Batched:
+        """The rates as a numpy function, with every delayed state at its present value."""
+        return self.batched(self.steady)
+
+    @cached_property
     def blocks(self) -> list[sp.Expr]:
         """Each rate's derivatives by the present states and then the delayed ones, at an equilibrium."""
         return [entry.xreplace(self.now) for entry in slopes(self.rates, [*self.x, *self.z])]
@@ -166,6 +171,8 @@ class ScalarPrinter(PythonCodePrinter):
         super().__init__({"fully_qualified_modules": False})
 
     def _print_Pow(self, expr: sp.Pow, rational: bool = False) -> str:
+        if expr.exp == 2 and expr.base.is_Symbol:
+            return f"({expr.base}*{expr.base})"
         if expr.exp.is_Integer:
             return str(super()._print_Pow(expr))
         return f"pow({self._print(expr.base)}, {self._print(expr.exp)})"

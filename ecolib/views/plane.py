@@ -29,7 +29,7 @@ def _field(model: Model, ax: Any, names: list[str], limits: Limits) -> None:
 
     if not system.z:
         coarse = grid(15)
-        flow = system.batched(system.steady)(coarse[order], p)[order]
+        flow = system.steady_rates(coarse[order], p)[order]
         flow /= np.hypot(*(flow / widths[:, None, None])) + 1e-300
         ax.quiver(*coarse, *flow, color=FAINT, angles="xy", scale_units="xy", scale=24, pivot="mid", width=0.004)
     fine = grid(300)
@@ -81,7 +81,7 @@ def draw_line(found: Equilibria, ax: Any, runs: Sequence[Run], limits: Limits) -
         low, high = limits.get(name, (1.2 * seen.min(), 1.2 * seen.max() or 1))
         x = np.linspace(low, high, 400)
         ax.axhline(0, color=FAINT, lw=1)
-        ax.plot(x, system.batched(system.steady)([x], p)[0], color=colours(model)[name])
+        ax.plot(x, system.steady_rates([x], p)[0], color=colours(model)[name])
     for e, x in zip(found, rests, strict=True):
         ax.plot(x, x if system.z else 0, "o", ms=7.5, mec=INK, mfc=FILLS[e.stability], clip_on=False, zorder=5)
     ax.set(xlabel=label(model, name), ylabel="one delay earlier" if system.z else "rate of change")

@@ -1,4 +1,5 @@
 import contextlib
+import warnings
 
 import pytest
 import sympy as sp
@@ -35,7 +36,8 @@ def rate(formula, more=""):
         CLEAN.replace(" - a*N*P", " \\\n - a*N*P").replace("a=5,", "a=5,\\\n"),
         CLEAN.replace(" - a*N*P", " -\n  a*N*P").replace(" - d*P", "\n  - d*P"),
         CLEAN.replace("done", "@ total=100, meth=rk4\naux sum=N+P\n\" a note\nset rich {K=2}\nb N-N'"),
-        CLEAN.replace("r*N*(1 - N/K)", "R*n*(1 - n/k)").replace("N=0.1", "n=0.1"),
+        CLEAN.replace("r*N*(1 - N/K)", "R*N*(1 - N/k)").replace("N=0.1", "n=0.1"),
+        CLEAN.replace("par ", "-----\nParameters:\n").replace("init ", "Initial conditions: ").replace("/dt", "/dτ"),
         "N′ = r N (1 − N/K) − a N P/(1 + b N),\nd P / dt = c·a×N P/[1 + b N] – d P." + VALUES,
         "dN(t)/dt = r N(t)(1 - N(t)/K) - a N(t) P(t)/(1 + b N(t))" + PREDATOR + VALUES,
         "N' = grow(N, K) - eaten\ngrow(u, top) = r*u*(1 - u/top)\neaten = a*N*P/(1 + b*N)" + PREDATOR + VALUES,
@@ -101,6 +103,14 @@ def test_any_name_is_a_parameter(name):
     assert parse_model(f"x' = -{name}*x\n{name} = 2") == Model({x: -sp.Symbol(name) * x}, {name: 2})
 
 
+@pytest.mark.parametrize(
+    ("formula", "caution"), [("x(1 - x/K) - k x", "'K' and 'k' are read as one name"), ("e^(-x)", "the declared e")]
+)
+def test_a_reading_that_may_not_be_meant_gets_a_caution(formula, caution):
+    with pytest.warns(UserWarning, match=caution):
+        rate(formula, "par K=1, e=0.5")
+
+
 def test_a_varying_history_is_not_dropped_in_silence():
     with pytest.warns(UserWarning, match="line 2: the history of x varies"):
         assert parse_model("x' = -delay(x, 1)\nx(0) = 2 - t").initial["x"] == 2
@@ -114,6 +124,11 @@ def test_a_varying_history_is_not_dropped_in_silence():
         ("r = 0,5", "decimal comma; write 0.5"),
         ("par r=0,5, s=1", "decimal comma; write 0.5"),
         ("y' = 0,5*y", "decimal comma"),
+        ("K = 10,000", "10000 if it marks thousands"),
+        ("y' = a y      (2.1)", "equation's number"),
+        ("r = 0.5 /a", "looks like a unit"),
+        ("dydt = -y", "write dy/dt"),
+        ("A simple model", "cannot read"),
         ("par r", "'r' has no value"),
         ("par r=1, s", "'s' has no value"),
         ("par r=, s=1", "no value"),
@@ -218,7 +233,7 @@ def test_every_model_of_the_book_reads_back(name):
 def joined(parts):
     (left, u), operator, (right, v) = parts
     values = {"+": u + v, "-": u - v, "*": u * v, " ": u * v, "/": u / (v or sp.nan)}
-    return f"({left}){operator}({right})", values[operator]
+    return f"({left}){operator}[ +{right} ]", values[operator]
 
 
 formulas = st.recursive(
@@ -284,6 +299,6 @@ def test_noise_gives_a_model_or_a_message(text):
 
 
 def assert_model_or_message(text):
-    with contextlib.suppress(EcolibError):
+    with contextlib.suppress(EcolibError), warnings.catch_warnings(action="ignore", category=UserWarning):
         model = parse_model(text)
         assert model.rates.free_symbols <= {*model.states, *model.values}

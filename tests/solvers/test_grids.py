@@ -40,6 +40,11 @@ def test_cells_on_the_borders_agree_with_equilibria(model, ranges):
             assert (result.feasible[face][i, j], result.stable[face][i, j]) == (len(here), here.count("stable"))
 
 
+def test_a_zero_coefficient_does_not_hide_an_equilibrium():
+    model = Model({x: x * (1 - p * x - y), y: y * (x - q - y)}, {p: 0, q: 1})
+    assert np.all(stability_map(model, {p: (0, 0.5), q: (0.1, 1)}, 20).coexistence == "stable")
+
+
 def test_a_centre_is_not_called_stable():
     assert "stable" not in stability_map(models.lotka_volterra, {"r": (0.1, 2), "d": (0.1, 2)}, 30).coexistence
 

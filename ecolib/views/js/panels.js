@@ -51,8 +51,9 @@ function drawBranches(chart, { diagram, states }) {
   }
   for (const [x, y, name] of diagram.points) {
     chart.dot(chart.x(x), chart.y(y), 3, "#F0E442");
-    const align = chart.x(x) > chart.right - 3 * chart.em ? "right" : "left";
-    if (name !== "branch point") chart.text(name, chart.x(x), chart.y(y) - chart.em, { align, size: 0.9 });
+    if (name === "branch point") continue;
+    chart.stroke([chart.x(x), chart.y(y), chart.x(x), chart.top + 1.3 * chart.em], theme.faint, 1, [1, 3]);
+    chart.text(name, chart.x(x) - 3, chart.top + 0.7 * chart.em, { align: "right", size: 0.9 });
   }
 }
 
