@@ -17,6 +17,10 @@ launch_buttons:
   binderhub_url: https://mybinder.org
   notebook_interface: jupyterlab
 
+# The PDF is printed from the site, so LaTeX is not needed.
+latex:
+  use_jupyterbook_latex: false
+
 bibtex_bibfiles: [chapters/references.bib]
 
 sphinx:

@@ -52,14 +52,14 @@ def peer_milliseconds(description: dict[str, Any]) -> float:
     slider = ipywidgets.FloatSlider(case["parameters"][name], min=-1e9, max=1e9)
     with contextlib.redirect_stdout(io.StringIO()):
         ipywidgets.interact(draw, value=slider)
-        seconds = [timed(lambda: setattr(slider, "value", slider.value * 1.001 + 1e-9))[0] for _ in range(7)]
-    if len(drawn) < 7:
+        seconds = [timed(lambda: setattr(slider, "value", slider.value * 1.001 + 1e-9))[0] for _ in range(3)]
+    if len(drawn) < 4:
         raise RuntimeError(f"the peer failed on {description['name']}")
     return 1000 * float(np.median(seconds))
 
 
 def redraws() -> Iterator[tuple[str, float, float]]:
-    """Each explorer's name, its median milliseconds, and the peer's."""
+    """Each explorer's name, its median milliseconds, and the peer's, over three rounds taken in turns."""
     with sync_playwright() as playwright:
         page = chromium.launch(playwright).new_page(viewport={"width": 1280, "height": 900})
         for path in sorted(SITE.glob("*.html")):
@@ -67,5 +67,6 @@ def redraws() -> Iterator[tuple[str, float, float]]:
             page.wait_for_selector("html[data-typeset]", state="attached")
             for root in page.locator(".ecolib-explorer").all():
                 description = json.loads(root.get_attribute("data-explorer") or "")
-                ours = float(np.median(root.evaluate(REDRAW)))
-                yield f"{path.stem}: {description['name']}", ours, peer_milliseconds(description)
+                rounds = [(np.median(root.evaluate(REDRAW)), peer_milliseconds(description)) for _ in range(3)]
+                ours, peer = np.median(rounds, axis=0)
+                yield f"{path.stem}: {description['name']}", ours, peer

@@ -7,7 +7,7 @@ async (root) => {
   const [middle, reach] = [Number(slider.value), (slider.max - slider.min) / 8];
   const pixel = new OffscreenCanvas(1, 1).getContext("2d");
   const times = [];
-  for (let k = 0; k < 60; k++) {
+  for (let k = 0; k < 32; k++) {
     await new Promise(requestAnimationFrame);
     const begun = performance.now();
     slider.value = middle + reach * Math.sin(k / 5);

@@ -26,7 +26,7 @@ def parsed(name: str) -> BeautifulSoup:
 def chapter(name: str) -> tuple[str, str]:
     """A page's title and its article, with its folds open and its addresses made unique in the book."""
     (article,) = parsed(name).select("article")
-    for unwanted in article.select(".headerlink, details.hide, .ecolib-show, .ecolib-filter, p:has(> a[download])"):
+    for unwanted in article.select(".headerlink, details.hide, .ecolib-show, .ecolib-filter, .ecolib-downloads"):
         unwanted.decompose()
     for fold in article.select("details"):
         fold["open"] = ""

@@ -101,7 +101,7 @@ class _Writer:
             for kind in ("csv", "json")
         )
         html = [
-            f"<p>Download every claim: {files}.</p>",
+            f'<p class="ecolib-downloads">Download every claim: {files}.</p>',
             f'<fieldset class="ecolib-filter" hidden><legend>Show</legend>{boxes}<output></output></fieldset>',
         ]
         for page, title in self.papers.items():

@@ -21,7 +21,9 @@ def magnitude(e: sp.Expr) -> sp.Expr:
 
 def _at_zero(e: sp.Expr, zero: dict[sp.Symbol, sp.Expr]) -> sp.Expr:
     """The expression where these states are zero. A symbolic exponent counts as positive, so 0**n vanishes."""
-    vanishing = {power: sp.S.Zero for power in e.atoms(sp.Pow) if power.base in zero and power.exp.is_Symbol}
+    vanishing = {
+        power: sp.S.Zero for power in e.atoms(sp.Pow) if power.exp.is_Symbol and power.base.xreplace(zero) == 0
+    }
     return e.xreplace(vanishing | zero)
 
 

@@ -31,7 +31,8 @@ def integrate_ode(flow: Flow, times: Array, tolerance: float) -> Array:
         with warnings.catch_warnings():
             warnings.simplefilter("error", ODEintWarning)
             try:
-                relative = np.where(flow.logs, max(tolerance / 100, 1e-14), tolerance)
+                # LSODA gives up when asked for less than about a hundred times the rounding error.
+                relative = np.where(flow.logs, max(tolerance / 100, 3e-14), tolerance)
                 u = odeint(function, flow.start, grid, rtol=relative, atol=tolerance * flow.scale, mxstep=STEPS_BETWEEN)
             except ODEintWarning:
                 return None

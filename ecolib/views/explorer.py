@@ -1,6 +1,7 @@
 """``explore``: a live picture of a model, solved in the browser."""
 
 import json
+import math
 import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -49,7 +50,12 @@ class Explorer:
     @property
     def model(self) -> Model:
         """The model at the sliders' present values."""
-        return self._found.model.at({name: slider.value for name, slider in self.sliders.items()})
+        # A slider's round trip through the browser can disturb the last digits.
+        model = self._found.model
+        moved = {
+            k: s.value for k, s in self.sliders.items() if not math.isclose(s.value, model.parameters[k], rel_tol=1e-12)
+        }
+        return model.at({name: float(f"{value:.12g}") for name, value in moved.items()})
 
     def _still(self) -> str:
         """A picture for print, and for viewers that run no script."""

@@ -26,7 +26,8 @@ def _slider(parameter: dict[str, Any], value: float) -> ipywidgets.Widget:
         value=value,
         min=low,
         max=high,
-        step=10 ** math.floor(math.log10((high - low) / 200)),
+        # With a step, the slider would round every value that it is given, such as a preset's 1/3.
+        step=None,
         description=f"{parameter['symbol']} {parameter['meaning']}".strip(),
         readout_format=".4g",
         style={"description_width": "15em"},

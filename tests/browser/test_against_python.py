@@ -38,22 +38,23 @@ OTHERS = {
 }
 
 
-def compare(root, example, signed=False):
-    values = "".join(f"\npar {name}={value!r}" for name, value in example["parameters"].items())
-    model = parse_model(example["model"] + values).at(example["parameters"])
-    model = model.starting(dict(zip(model.states, example["start"], strict=True)))
+def model_of(example):
+    return parse_model(example["model"] + "".join(f"\npar {k}={v}" for k, v in example["parameters"].items()))
+
+
+def compare(root, example, model, signed=False):
+    """Check the orbit as far as it goes, and the equilibria. Returns what stopped the orbit, if anything."""
+    model = model.at(example["parameters"]).starting(dict(zip(model.states, example["start"], strict=True)))
     result = root.evaluate(SOLVE, example)
-    if result["problem"] is None:
-        truth = simulate(model, result["t"], tolerance=1e-12).values
-        size = abs(truth).max(1, keepdims=True) + 1e-300
-        # A chaotic orbit is compared only until a change of 1e-9 in its start has grown to 1e-7.
-        nudged = simulate(model, result["t"], {k: v * (1 + 1e-9) for k, v in model.initial.items()}, tolerance=1e-12)
-        steady = np.cumsum((abs(nudged.values - truth) / size).max(0) > 1e-7) == 0
-        assert steady[:10].all()
-        assert (abs(result["values"] - truth) / size)[:, steady].max() < 1e-5, example
-        assert np.all(np.array(result["values"])[truth > 1e-300] > 0)
-    else:
-        assert result["problem"] != "work", example
+    times = result["t"] if result["problem"] is None else result["t"][:190]
+    values, truth = np.array(result["values"])[:, : len(times)], simulate(model, times, tolerance=1e-12).values
+    size = abs(truth).max(1, keepdims=True) + 1e-300
+    # A chaotic orbit is compared only until a change of 1e-9 in its start has grown to 1e-7.
+    nudged = simulate(model, times, {k: v * (1 + 1e-9) for k, v in model.initial.items()}, tolerance=1e-12)
+    steady = np.cumsum((abs(nudged.values - truth) / size).max(0) > 1e-7) == 0
+    assert steady[:10].all()
+    assert (abs(values - truth) / size)[:, steady].max() < 1e-5, example
+    assert np.all(values[truth > 1e-300] > 0)
     found = equilibria(model, feasible_only=not signed and min(example["start"]) >= 0)
     points = result["found"]["points"]
     assert (len(points), len(result["found"]["continua"])) == (len(found), len(found.continua)), example
@@ -62,6 +63,7 @@ def compare(root, example, signed=False):
         assert (point["stability"], point["kind"]) == (e.stability, e.kind), example
         scale = max(map(abs, e.eigenvalues), default=0)
         assert [complex(*root) for root in point["roots"][:1]] == approx(e.eigenvalues[:1], abs=1e-5 * scale), example
+    return result["problem"]
 
 
 @pytest.mark.parametrize("name", WITH_EXPLORERS)
@@ -73,7 +75,8 @@ def test_every_explorer_preset_and_example_of_the_book(visit, name):
         mine = [example for example in examples if example["model"] == described["case"]["model"]]
         examples = [example for example in examples if example not in mine]
         for example in [described["case"], *described["presets"], *mine]:
-            compare(root, example, signed=any(limit and limit[0] < 0 for limit in described["limits"]))
+            signed = any(limit and limit[0] < 0 for limit in described["limits"])
+            assert compare(root, example, model_of(example), signed) in (None, "blow-up")
     assert examples == []
 
 
@@ -86,7 +89,7 @@ def alone(visit, folder, model):
 
 @pytest.mark.parametrize("name", OTHERS)
 def test_models_that_are_not_in_the_book(visit, tmp_path, name):
-    compare(*alone(visit, tmp_path, OTHERS[name]))
+    assert compare(*alone(visit, tmp_path, OTHERS[name]), OTHERS[name]) is None
 
 
 @pytest.mark.parametrize("name", models.__all__)
@@ -97,7 +100,7 @@ def test_random_parameter_values(visit, tmp_path, name):
         values = {
             k: v if k == "n" else float(f"{v * random.uniform(0.6, 1.6):.3g}") for k, v in case["parameters"].items()
         }
-        compare(root, {**case, "parameters": values, "until": case["until"] / 4})
+        compare(root, {**case, "parameters": values, "until": case["until"] / 4}, getattr(models, name))
 
 
 def test_both_solvers_stop_at_a_blow_up(visit, tmp_path):

@@ -14,8 +14,8 @@ from playwright.sync_api import expect
 from cases import ROOT
 
 PROBES = [
-    'explorer = explore(models.migration, sliders={"M": (0, 3)})\nexplorer',
-    'print("M is", explorer.sliders["M"].value)',
+    'explorer = explore(models.migration.at(a12=1 / 3), sliders={"M": (0, 3), "a12": (0, 1)})\nexplorer',
+    'print("M is", round(explorer.sliders["M"].value, 9), "and", explorer.model.parameters["a12"])',
     'explorer.sliders["M"].value = 2.25',
 ]
 
@@ -107,5 +107,5 @@ def test_sliders_are_tied_to_python_both_ways(browser, lab):
     root.get_by_role("button", name="Reset").click()
     expect(cell.locator(".widget-readout").first).to_have_text("0.5000")
     page.wait_for_timeout(1000)
-    expect(run(2)).to_contain_text("M is 0.5")
+    expect(run(2)).to_contain_text("M is 0.5 and 1/3")
     page.close()

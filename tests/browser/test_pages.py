@@ -13,7 +13,7 @@ SWEEP = (Path(__file__).parent / "sweep.js").read_text(encoding="utf-8").split("
 OPEN_FOLDS = "document.querySelectorAll('details').forEach((fold) => { fold.open = true; })"
 UNTYPESET = """() => {
   const copy = document.querySelector("article").cloneNode(true);
-  for (const node of copy.querySelectorAll("pre, code, mjx-container, script")) node.remove();
+  for (const node of copy.querySelectorAll("pre, code, .sig, mjx-container, script")) node.remove();
   return copy.textContent;
 }"""
 
@@ -69,7 +69,11 @@ def test_a_page_fits_a_phone_and_passes_axe(visit, name):
     )
     # MathJax's glyphs and Pygments' tokens are thousands of elements that are not ours.
     context = {"include": [["article"]], "exclude": [["mjx-container"], ["pre span"]]}
-    violations = Axe().run(page, context=context, options={"resultTypes": ["violations"]}).response["violations"]
+    violations = (
+        Axe()
+        .run(page, context=context, options={"resultTypes": ["violations"], "preload": False})
+        .response["violations"]
+    )
     grave = [(v["id"], v["nodes"][0]["html"][:150]) for v in violations if v["impact"] in ("serious", "critical")]
     assert grave == []
 

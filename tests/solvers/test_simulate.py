@@ -65,6 +65,10 @@ def test_the_predator_survives_its_chaotic_troughs():
     assert 1e-12 < doubling(36)["Y"].min() < 1e-10
 
 
+def test_a_long_decline_at_the_tightest_tolerance():
+    assert simulate(Model({x: -x}), 300, tolerance=1e-13).final["x"] == approx(np.exp(-300), rel=1e-9, abs=0)
+
+
 def test_a_stiff_problem():
     """Robertson's kinetics, against scipy's Radau."""
     kinetics = {x: -0.04 * x + 1e4 * y * z, y: 0.04 * x - 1e4 * y * z - 3e7 * y**2, z: 3e7 * y**2}

@@ -80,6 +80,7 @@
       const { verdict } = card.dataset;
       const pick = saved.answers[card.id]?.pick;
       card.classList.toggle("referee-open", !pick);
+      card.closest(".cell")?.classList.toggle("referee-waiting", !pick);
       const opening = pick === verdict ? "Right:" : `You said “${pick}”. We find “${verdict}”:`;
       result.textContent = pick ? `${opening} ${MEANINGS[verdict]}. The evidence follows.` : "";
     }

@@ -2,6 +2,7 @@
 
 const ON_DARK = { "#0072B2": "#56B4E9", "#D55E00": "#F5894A", "#009E73": "#35C79E", "#000000": "#FFFFFF" };
 const SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹";
+const PIECE = 8;
 const FONT = "system-ui, sans-serif";
 
 // The colours that suit the text colour round an element.
@@ -67,6 +68,21 @@ function ticks({ low, high, log }, room) {
   return found;
 }
 
+// The last of the pixels after i that still lie on one straight line with it, to a quarter of a pixel.
+function nextCorner(pixels, i) {
+  let [u, v, reach] = [0, 0, 0];
+  let j = i + 2;
+  for (; j < pixels.length; j += 2) {
+    const dx = pixels[j] - pixels[i];
+    const dy = pixels[j + 1] - pixels[i + 1];
+    const along = reach ? dx * u + dy * v : Math.sqrt(dx * dx + dy * dy);
+    if (!(along >= reach && Math.abs(dx * v - dy * u) < 0.25)) break;
+    if (!reach && along > 0.5) [u, v] = [dx / along, dy / along];
+    if (u || v) reach = along;
+  }
+  return Math.max(j - 2, i + 2);
+}
+
 export class Chart {
   constructor(canvas, theme) {
     const density = window.devicePixelRatio || 1;
@@ -75,7 +91,7 @@ export class Chart {
     const [width, height] = [this.width, this.height].map((size) => Math.round(size * density));
     if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
     this.theme = theme;
-    this.pen = canvas.getContext("2d");
+    this.pen = canvas.getContext("2d", { alpha: false });
     this.pen.setTransform(density, 0, 0, density, 0, 0);
     this.pen.lineCap = "round";
     this.pen.lineJoin = "bevel";
@@ -100,7 +116,7 @@ export class Chart {
     const { theme, em } = this;
     const yTicks = ticks(yRange, Math.max(3, this.height / (4 * em)));
     const longest = Math.max(3, ...yTicks.map(([, label]) => label.length));
-    Object.assign(this, { xRange, yRange, left: em * (2 + 0.52 * longest), right: this.width - 1.4 * em });
+    Object.assign(this, { xRange, yRange, left: em * (2.1 + 0.58 * longest), right: this.width - 1.4 * em });
     Object.assign(this, { top: em, bottom: this.height - 3.1 * em });
     for (const [value, label] of ticks(xRange, Math.max(3, this.width / (6 * em)))) {
       this.stroke([this.x(value), this.top, this.x(value), this.bottom], theme.grid, 1);
@@ -143,19 +159,25 @@ export class Chart {
     this.pen.restore();
   }
 
-  // A line through pixels [x, y, x, y, ...], which NaN breaks. Points too close to see are skipped.
+  // A line through pixels [x, y, x, y, ...], which NaN breaks. One long path that crosses itself is slow to paint, so
+  // it is stroked in short pieces.
   stroke(pixels, colour, width, dash = []) {
     const { pen } = this;
-    pen.beginPath();
-    for (let i = 0, x = NaN, y = NaN; i < pixels.length; i += 2) {
-      const gap = Math.abs(pixels[i] - x) + Math.abs(pixels[i + 1] - y);
-      if (gap < 1.5 && Number.isFinite(pixels[i + 2])) continue;
-      [x, y] = [pixels[i], pixels[i + 1]];
-      if (Number.isNaN(gap)) pen.moveTo(x, y);
-      else pen.lineTo(x, y);
-    }
     Object.assign(pen, { strokeStyle: colour, lineWidth: width });
     pen.setLineDash(dash);
+    pen.beginPath();
+    let [count, lifted] = [0, true];
+    for (let i = 0; i < pixels.length; i = lifted ? i + 2 : nextCorner(pixels, i)) {
+      const [x, y] = [pixels[i], pixels[i + 1]];
+      if (!lifted) pen.lineTo(x, y);
+      if (++count % PIECE === 0 && !dash.length) {
+        pen.stroke();
+        pen.beginPath();
+        lifted = true;
+      }
+      if (lifted) pen.moveTo(x, y);
+      lifted = Number.isNaN(x + y);
+    }
     pen.stroke();
     pen.setLineDash([]);
   }

@@ -32,8 +32,11 @@ export function slider(parameter, index, explorer) {
     const rounded = at === low || at === high ? at : Math.round(at / grain) * grain;
     write(Number(log ? (10 ** at).toPrecision(3) : rounded.toPrecision(12)));
   });
+  let shown;
   function show(state) {
     const value = state.p[index];
+    if (value === shown && !box.node.hasAttribute("aria-invalid")) return;
+    shown = value;
     // A typed value may lie outside the range, which then grows to hold it.
     const at = place(log && value <= 0 ? parameter.min : value);
     const stretched = at < place(parameter.min) || at > place(parameter.max);

@@ -25,8 +25,11 @@ export function swatch(colour) {
   return mark;
 }
 
+// Changing a text node in place is cheaper than replacing it, which can restyle the page round it.
 export function setText(node, text) {
-  if (node.textContent !== text) node.textContent = text;
+  if (node.textContent === text) return;
+  if (text && node.firstChild) node.firstChild.data = text;
+  else node.textContent = text;
 }
 
 export function download(name, blob) {

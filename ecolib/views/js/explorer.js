@@ -228,7 +228,8 @@ export class Explorer {
     this.system ??= compile(code);
     const orbits = starts.map((start, k) => {
       const newest = k === starts.length - 1;
-      const run = integrate(this.system, p, start, until, newest ? STEP_BUDGET : STEP_BUDGET / (starts.length - 1));
+      const budget = newest ? STEP_BUDGET : STEP_BUDGET / (starts.length - 1);
+      const run = integrate(this.system, p, start, until, budget, this.scene?.orbits[k]?.solution);
       return { ...run, ...sample(run, newest ? 900 : 400) };
     });
     const signed = limits.some((range) => range?.[0] < 0) || starts.flat().some((value) => value < 0);

@@ -23,21 +23,22 @@ const DENSE = [
   -1453857185 / 822651844,
   69997945 / 29380423,
 ];
-const TOLERANCE = 1e-9;
+const TOLERANCE = 4e-9;
 // Below this logarithm all populations are scaled up together, so that their ratios survive underflow.
 const LOG_FLOOR = -150;
 
 // The solution so far: for each step its time, its length and five coefficients a state.
 class Solution {
-  constructor(system, start, p) {
+  constructor(system, start, p, spare) {
     const positive = Math.min(...start, ...p) >= 0;
     this.start = start;
     this.logs = system.factored;
     this.signs = start.map(Math.sign);
     this.floors = system.floored.map((floored) => (floored && positive ? 0 : -Infinity));
     this.width = 2 + 5 * start.length;
-    this.data = new Float64Array(256 * this.width);
+    this.data = spare?.data ?? new Float64Array(256 * this.width);
     this.count = 0;
+    this.found = 0;
   }
 
   decode(u, i) {
@@ -70,13 +71,18 @@ class Solution {
   value(t, i) {
     if (t <= 0 || !this.count) return this.start[i];
     const data = this.data;
-    let low = 0;
-    for (let high = this.count - 1; low < high; ) {
-      const middle = (low + high + 1) >> 1;
-      if (data[middle * this.width] <= t) low = middle;
-      else high = middle - 1;
+    // The times asked for move slowly, so the search starts from the step found last.
+    let step = Math.min(this.found, this.count - 1);
+    let high = Math.min(step + 2, this.count);
+    if (data[step * this.width] > t) step = 0;
+    else if (high < this.count && data[high * this.width] <= t) high = this.count;
+    while (high - step > 1) {
+      const middle = (step + high) >> 1;
+      if (data[middle * this.width] <= t) step = middle;
+      else high = middle;
     }
-    const base = low * this.width;
+    this.found = step;
+    const base = step * this.width;
     const at = base + 2 + 5 * i;
     const s = (t - data[base]) / data[base + 1];
     const r = 1 - s;
@@ -116,10 +122,10 @@ function slopeFunction(system, p, lags, solution) {
 }
 
 // Solve from a start until a time, in at most `budget` steps. `problem` says why, if it ends early:
-// "blow-up", "singular" or "work".
-export function integrate(system, p, start, until, budget) {
+// "blow-up", "singular" or "work". `spare` is an earlier solution whose memory may be used again.
+export function integrate(system, p, start, until, budget, spare) {
   const n = system.size;
-  const solution = new Solution(system, start, p);
+  const solution = new Solution(system, start, p, spare);
   const lags = system.delays(p).map((lag) => (Math.abs(lag) > 1e-12 * until ? lag : 0));
   if (lags.some((lag) => !(lag >= 0))) return { solution, end: 0, problem: "singular", steps: 0 };
   const shortest = Math.min(...lags.filter(Boolean));

@@ -52,8 +52,7 @@ function drawBranches(chart, { diagram, states }) {
   for (const [x, y, name] of diagram.points) {
     chart.dot(chart.x(x), chart.y(y), 3, "#F0E442");
     if (name === "branch point") continue;
-    chart.stroke([chart.x(x), chart.y(y), chart.x(x), chart.top + 1.3 * chart.em], theme.faint, 1, [1, 3]);
-    chart.text(name, chart.x(x) - 3, chart.top + 0.7 * chart.em, { align: "right", size: 0.9 });
+    chart.stroke([chart.x(x), chart.y(y), chart.x(x), chart.top], theme.soft, 1, [1, 3]);
   }
 }
 
@@ -75,16 +74,22 @@ export function drawDiagram(chart, scene) {
   const [across, up] = diagram.parameters;
   const range = ([low, high]) => ({ low, high });
   const heights = diagram.y ?? limits[diagram.state];
-  const yLabel = diagram.rows ? parameters[up].symbol : axisLabel(states[diagram.state]);
+  const vertical = diagram.rows ? parameters[up] : states[diagram.state];
   chart.axes(
     range(diagram.x),
     heights ? range(heights) : fitRange(diagram.lines.map(({ y }) => y)),
     axisLabel(parameters[across]),
-    yLabel,
+    axisLabel(vertical).length > 18 ? vertical.symbol : axisLabel(vertical),
   );
   chart.pen.globalAlpha = diagramApplies(diagram, state.p) ? 1 : 0.3;
   if (diagram.rows) drawRegions(chart, diagram);
   else chart.clipped(() => drawBranches(chart, scene));
+  let free = 0;
+  for (const [value, , name] of diagram.points ?? []) {
+    if (name === "branch point" || chart.x(value) < free) continue;
+    chart.text(name, chart.x(value), chart.top - 0.45 * chart.em, { size: 0.85 });
+    free = chart.x(value) + 2.4 * chart.em;
+  }
   chart.pen.globalAlpha = 1;
   const x = chart.x(state.p[across]);
   chart.clipped(() => {

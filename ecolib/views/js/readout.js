@@ -59,6 +59,7 @@ export function equilibriumTable(states, delayed, choose) {
       const [first, kind, roots] = body.rows[k].cells;
       const upper = point.roots.filter(([, y]) => y >= 0);
       body.rows[k].dataset.stability = point.stability;
+      body.rows[k].classList.toggle("eco-chosen", point === chosen);
       first.firstChild.setAttribute("aria-pressed", point === chosen);
       setText(first.firstChild, formatPoint(point.x));
       setText(kind, point.kind);

@@ -103,6 +103,7 @@ function secant(f, guess, scale) {
   return null;
 }
 
+// The rightmost roots in the upper half plane.
 // The roots of a delay equation lie about 2π/τ apart along the imaginary axis, so guesses π/τ apart meet each.
 function delayRoots(matrices, lags, n, total, bound) {
   const spacing = Math.PI / Math.max(...lags);
@@ -118,7 +119,7 @@ function delayRoots(matrices, lags, n, total, bound) {
     if (root && !upper.some((other) => modulus(minus(other, root)) < 1e-6 * scale)) upper.push(root);
   }
   upper.sort((a, b) => b[0] - a[0]);
-  return upper.slice(0, 5).flatMap(([x, y]) => (y ? [y, -y] : [0]).map((imaginary) => [x, imaginary]));
+  return upper.slice(0, 5);
 }
 
 // The roots of u'(t) = sum of matrices[k] u(t - lags[k]). Parts that rounding could have caused are zero.
@@ -133,5 +134,6 @@ export function spectrum(matrices, lags, n) {
     // A double equilibrium is found to half the digits, and its zero eigenvalue likewise.
     return [Math.abs(x) > (turning ? 1e-11 : 1e-7) * bound ? x : 0, turning ? y : 0];
   });
-  return { roots: snapped.sort((a, b) => b[0] - a[0] || b[1] - a[1]), delayed };
+  const upper = snapped.filter(([, y]) => y >= 0).sort((a, b) => b[0] - a[0] || a[1] - b[1]);
+  return { roots: upper.flatMap(([x, y]) => (y ? [y, -y] : [0]).map((imaginary) => [x, imaginary])), delayed };
 }

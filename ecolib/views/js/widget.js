@@ -21,7 +21,8 @@ function render({ model, el }) {
   }
   const copy = { label: "Copy as Python", text: (state) => asPython(description, state) };
   const explorer = new Explorer(el, description, { sliders: false, copy, changed });
-  const read = () => traits.map((trait, i) => model.get(trait) ?? explorer.state.p[i]);
+  // A slider hands back what it was given with its last digits disturbed.
+  const read = () => traits.map((trait, i) => Number((model.get(trait) ?? explorer.state.p[i]).toPrecision(13)));
   explorer.state.p = read();
   el.classList.add("ecolib-explorer");
   el.explorer = explorer;
