@@ -5,15 +5,13 @@ async (root) => {
   root.explorer.update();
   const slider = root.querySelector("input[type=range]");
   const [middle, reach] = [Number(slider.value), (slider.max - slider.min) / 8];
-  const pixel = new OffscreenCanvas(1, 1).getContext("2d");
   const times = [];
   for (let k = 0; k < 32; k++) {
     await new Promise(requestAnimationFrame);
     const begun = performance.now();
     slider.value = middle + reach * Math.sin(k / 5);
     slider.dispatchEvent(new Event("input"));
-    for (const canvas of root.querySelectorAll("canvas")) pixel.drawImage(canvas, 0, 0, 1, 1);
-    pixel.getImageData(0, 0, 1, 1);
+    for (const canvas of root.querySelectorAll("canvas")) canvas.getContext("2d").getImageData(0, 0, 1, 1);
     if (root.offsetHeight) times.push(performance.now() - begun);
   }
   return times;

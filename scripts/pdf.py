@@ -15,6 +15,10 @@ import chromium
 ROOT = Path(__file__).parents[1]
 PAGES = ROOT / "_build" / "html" / "chapters"
 HERE = Path(__file__).parent
+NOTE = (
+    "This is the book on paper. On its website the explorers, shown here as stills, have live sliders, and the "
+    "folded cells, left out here, hold the code of every check."
+)
 FOOTER = '<div style="width:100%;text-align:center;font:9px sans-serif"><span class="pageNumber"></span></div>'
 
 
@@ -56,7 +60,7 @@ def whole_book() -> str:
     return f"""<!doctype html><html lang="en" data-theme="light"><meta charset="utf-8"><base href="{PAGES.as_uri()}/">
 <title>{escape(config["title"])}</title>{kept}<style>{(HERE / "pdf.css").read_text(encoding="utf-8")}</style>
 <body class="bd-content"><header><p class="title">{escape(config["title"])}</p><p>by {escape(config["author"])}</p>
-<p class="contents">Contents</p>{"".join(contents)}</header>{"".join(articles)}"""
+<p class="contents">Contents</p>{"".join(contents)}<p class="note">{NOTE}</p></header>{"".join(articles)}"""
 
 
 def main() -> None:

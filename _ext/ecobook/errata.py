@@ -9,7 +9,6 @@ import json
 import re
 from html import escape
 from pathlib import Path
-from typing import Any
 
 from docutils import nodes
 from sphinx.application import Sphinx
@@ -88,11 +87,8 @@ class _Writer:
         return card.replace(f'href="#{id}"', f'href="{self.link(claim["page"], id)}"')
 
     def verdict_counts(self, _: str) -> str:
-        def counts(pages: Any) -> list[str]:
-            verdicts = [claim["verdict"] for claim in self.claims if claim["page"] in pages]
-            return [*(str(verdicts.count(verdict)) for verdict in VERDICTS), str(len(verdicts))]
-
-        return html_table(["", *map(badge, VERDICTS), "all"], [["Claims", *counts(self.papers)]])
+        rows = [[badge(word), verdict.meaning, self.claim_count(word)] for word, verdict in VERDICTS.items()]
+        return html_table(["Verdict", "Meaning", "Claims"], rows)
 
     def errata(self, _: str) -> str:
         boxes = "".join(f'<label><input type="checkbox" value="{v}" checked> {badge(v)}</label>' for v in VERDICTS)

@@ -4,7 +4,6 @@ import json
 import math
 import re
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from functools import cached_property
 from html import escape
 from typing import Any
@@ -12,15 +11,13 @@ from typing import Any
 from ..errors import EcolibError
 from ..model import Example, Model, Name, known
 from ..solvers.equilibria import Equilibria, equilibria
-from ..solvers.simulate import output_times, simulate
+from ..solvers.simulate import output_times
 from ..solvers.system import floats, system_of
 from .defaults import horizon, influential, plane_states, state_limits
 from .description import diagram_of, naming, preset_of, sliders_of
-from .page import image
-from .plane import draw_line, draw_plane
-from .plots import plot
 from .script import model_code
-from .style import colours, tidy
+from .still import still
+from .style import colours
 
 MOST_STATES = 4
 
@@ -28,8 +25,10 @@ MOST_STATES = 4
 class Explorer:
     """A live picture of a model. In Jupyter it shows as widgets, and on a web page it draws its own controls."""
 
-    def __init__(self, found: Equilibria, description: dict[str, Any], diagram: dict[str, Any] | None) -> None:
-        self._found, self._description, self._diagram = found, description, diagram
+    def __init__(self, found: Equilibria, description: dict[str, Any], diagram: Any) -> None:
+        self._found, self._description, self._source = found, description, diagram
+        upright = found.model.states[description["axes"][0]].name
+        self._diagram = None if diagram is None else diagram_of(found.model, diagram, upright)
 
     @cached_property
     def _widgets(self) -> Any:
@@ -57,35 +56,6 @@ class Explorer:
         }
         return model.at({name: float(f"{value:.12g}") for name, value in moved.items()})
 
-    def _still(self) -> str:
-        """A picture for print, and for viewers that run no script."""
-        from matplotlib.figure import Figure
-
-        model, described = self._found.model, self._description
-        names, runs = list(model.initial), []
-        for start in [described["case"]["start"], *described["orbits"]]:
-            with suppress(EcolibError):
-                runs.append(
-                    simulate(model, described["case"]["until"], dict(zip(names, start, strict=True)), tolerance=1e-8)
-                )
-        picture = Figure(figsize=(7.6, 3.3), layout="constrained")
-        left, right = map(tidy, picture.subplots(1, 2))
-        if runs:
-            plot(runs[0], left, states=[names[i] for i in described["series"]], log=described["log"])
-            if described["log"]:
-                low, high = left.get_ylim()
-                high = min(high, 3 * abs(runs[0].values).max())
-                left.set_ylim(max(low, 1e-12 * high), high)
-        limits = {name: tuple(span) for name, span in zip(names, described["limits"], strict=True) if span}
-        if len(names) == 1:
-            draw_line(self._found, right, runs, limits)
-        else:
-            draw_plane(self._found, right, runs, [names[i] for i in described["axes"]], limits)
-        rests = "; ".join(map(repr, self._found)) or "none isolated"
-        return image(
-            picture, f"Time series and phase plane: {described['title']}. Equilibria: {rests}.", "ecolib-still"
-        )
-
     @cached_property
     def html(self) -> str:
         """The element that the page's script brings to life."""
@@ -97,7 +67,7 @@ class Explorer:
 
         return (
             f"<div class=\"ecolib-explorer\" data-explorer='{data(self._description)}'\n"
-            f" data-diagram='{data(self._diagram)}'>\n{self._still()}</div>"
+            f" data-diagram='{data(self._diagram)}'>\n{still(self._found, self._description, self._source)}</div>"
         )
 
     def __repr__(self) -> str:
@@ -180,4 +150,4 @@ def explore(
         "log": bool(log),
         "code": model_code(system_of(model)),
     }
-    return Explorer(found, description, None if diagram is None else diagram_of(model, diagram, plane[0]))
+    return Explorer(found, description, diagram)

@@ -93,7 +93,7 @@ export class Chart {
     this.theme = theme;
     this.pen = canvas.getContext("2d", { alpha: false });
     this.pen.setTransform(density, 0, 0, density, 0, 0);
-    this.pen.lineCap = "round";
+    this.pen.lineCap = "square";
     this.pen.lineJoin = "bevel";
     this.pen.fillStyle = theme.paper;
     this.pen.fillRect(0, 0, this.width + 1, this.height + 1);
@@ -103,18 +103,19 @@ export class Chart {
 
   text(words, x, y, { align = "center", colour = this.theme.soft, turned = false, size = 1 } = {}) {
     const { pen } = this;
+    if (size !== this.size) pen.font = `${size * this.em}px ${FONT}`;
+    this.size = size;
+    Object.assign(pen, { fillStyle: colour, textAlign: align, textBaseline: "middle" });
     pen.save();
     pen.translate(x, y);
     if (turned) pen.rotate(-Math.PI / 2);
-    Object.assign(pen, { font: `${size * this.em}px ${FONT}`, fillStyle: colour, textAlign: align });
-    pen.textBaseline = "middle";
     pen.fillText(words, 0, 0, turned ? this.height : this.width);
     pen.restore();
   }
 
   axes(xRange, yRange, xLabel, yLabel) {
     const { theme, em } = this;
-    const yTicks = ticks(yRange, Math.max(3, this.height / (4 * em)));
+    const yTicks = ticks(yRange, Math.max(4, this.height / (4 * em)));
     const longest = Math.max(3, ...yTicks.map(([, label]) => label.length));
     Object.assign(this, { xRange, yRange, left: em * (2.1 + 0.58 * longest), right: this.width - 1.4 * em });
     Object.assign(this, { top: em, bottom: this.height - 3.1 * em });
@@ -164,7 +165,7 @@ export class Chart {
   stroke(pixels, colour, width, dash = []) {
     const { pen } = this;
     Object.assign(pen, { strokeStyle: colour, lineWidth: width });
-    pen.setLineDash(dash);
+    if (dash.length) pen.setLineDash(dash);
     pen.beginPath();
     let [count, lifted] = [0, true];
     for (let i = 0; i < pixels.length; i = lifted ? i + 2 : nextCorner(pixels, i)) {
@@ -179,7 +180,14 @@ export class Chart {
       lifted = Number.isNaN(x + y);
     }
     pen.stroke();
-    pen.setLineDash([]);
+    if (dash.length) pen.setLineDash([]);
+  }
+
+  // A curve that crowds the chart is drawn thin, which is both clearer and quicker.
+  curve(pixels, colour, width) {
+    let length = 0;
+    for (let i = 2; i < pixels.length; i++) length += Math.abs(pixels[i] - pixels[i - 2]);
+    this.stroke(pixels, colour, length > 10 * this.width ? 1 : width);
   }
 
   pixels(xs, ys) {

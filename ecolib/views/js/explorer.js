@@ -63,7 +63,7 @@ export class Explorer {
       series,
       axes,
       log,
-      angles: [0.6, 0.4],
+      angles: [-0.5, 0.35],
       fitted: false,
     };
   }
@@ -216,9 +216,9 @@ export class Explorer {
 
   update(changes = {}) {
     this.state = { ...this.state, ...changes };
-    this.showControls();
     if (!this.scene || ["p", "starts", "until"].some((key) => key in changes)) this.solve();
     this.draw();
+    this.showControls();
     this.host.changed?.(this.state);
   }
 

@@ -13,7 +13,7 @@ export function drawSeries(chart, { state, states, orbits, memory }) {
     state.series.length > 1 ? (memory.series.low < 0 ? "value" : "population") : axisLabel(states[state.series[0]]);
   chart.axes({ low: 0, high: state.until }, memory.series, "time", label);
   chart.clipped(() => {
-    for (const i of state.series) chart.stroke(chart.pixels(t, values[i]), tint(states[i].colour, chart.theme), 2);
+    for (const i of state.series) chart.curve(chart.pixels(t, values[i]), tint(states[i].colour, chart.theme), 2);
   });
 }
 
@@ -23,7 +23,7 @@ export function drawRoots(chart, { chosen, memory }) {
   const reach = Math.max(0, ...roots.map(([x]) => Math.abs(x)));
   const height = Math.max(0, ...roots.map(([, y]) => y)) || reach;
   // The imaginary axis stays in view, and a root that nears it is seen to move, not the scale.
-  const least = Math.max(0.3 * reach, 0.15 * height);
+  const least = Math.max(0.3 * reach, 0.05 * height);
   memory.real = fitRange([roots.map(([x]) => 1.1 * x), [-least, least]], false, memory.real);
   memory.imaginary = fitRange([[-1.1 * height || -1, 1.1 * height || 1]], false, memory.imaginary);
   chart.axes(memory.real, memory.imaginary, "real part", "imaginary part");

@@ -73,7 +73,7 @@ function drawField(chart, { system, state, states }) {
 function drawOrbits(chart, paths) {
   paths.forEach((pixels, k) => {
     const colour = k === paths.length - 1 ? chart.theme.ink : chart.theme.soft;
-    chart.stroke(pixels, colour, k === paths.length - 1 ? 1.5 : 1);
+    chart.curve(pixels, colour, k === paths.length - 1 ? 1.5 : 1);
     chart.dot(pixels[0], pixels[1], 2, colour, colour);
     for (let i = 2; i < pixels.length; i += 2) {
       if (Math.hypot(pixels[i] - pixels[0], pixels[i + 1] - pixels[1]) < 24) continue;
@@ -128,7 +128,7 @@ function drawLine(chart, scene, range) {
 function drawSpace(chart, scene, ranges) {
   const { state, states, orbits } = scene;
   const [turn, tilt] = state.angles;
-  const size = 0.56 * Math.min(chart.width, chart.height);
+  const size = 0.6 * Math.min(chart.width, chart.height);
   Object.assign(chart, { left: 0, top: 0, right: chart.width, bottom: chart.height });
   function project(shares) {
     const [a, b, c] = shares.map((share) => Math.max(-0.5, Math.min(1.5, share)) - 0.5);
@@ -151,7 +151,8 @@ function drawSpace(chart, scene, ranges) {
   });
   const path = ({ t, values }) => t.flatMap((_, k) => place(values.map((row) => row[k])));
   drawOrbits(chart, orbits.map(path));
-  drawEquilibria(chart, scene, place);
+  const boxed = (x) => state.axes.every((i) => shareOf(ranges[i], x[i]) <= 1);
+  drawEquilibria(chart, scene, (x) => (boxed(x) ? place(x) : [NaN, NaN]));
 }
 
 export function drawPlane(chart, scene) {
