@@ -1,13 +1,13 @@
 """Every explorer of the built site against ipywidgets.interact with solve_ivp and a fresh matplotlib figure.
 
 The peer is timed inside Python, from setting its slider to having the PNG. Its trip to a browser is left out, which
-favours it. solve_ivp cannot solve a delay model, so there the peer gets the same model without its delay.
+favours it. For a delay model it calls solve_ivp once for each delay's length of time: the method of steps.
 """
 
 import contextlib
 import io
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -19,11 +19,35 @@ from playwright.sync_api import sync_playwright
 from scipy.integrate import solve_ivp
 
 import chromium
-from ecolib import delay, parse_model
+from ecolib import Model, delay, parse_model
 from timing import timed
 
 SITE = Path(__file__).parents[1] / "_build" / "html" / "chapters"
 REDRAW = "async" + Path(__file__).with_name("redraw.js").read_text(encoding="utf-8").split("\nasync")[1].rstrip(";\n")
+
+
+def solver(model: Model, start: list[float], times: Any) -> Callable[[list[float]], Any]:
+    """The states at the times, as a function of the parameters, by solve_ivp. The model has at most one delay."""
+    term = next(iter(model.rates.atoms(delay)), None)
+    past = sp.Dummy()
+    rates = sp.lambdify([model.states, list(model.values), past], list(model.rates.xreplace({term: past})), "math")
+    length = sp.lambdify([list(model.values)], term.args[1] if term else times[-1])
+    index = model.states.index(term.args[0]) if term else 0
+
+    def solve(values: list[float]) -> Any:
+        lag, state, pieces, before = length(values), start, [], None
+
+        def slope(t: float, u: Any) -> Any:
+            return rates(u, values, before(t - lag)[index] if before else start[index])
+
+        for begin in np.arange(0, times[-1], lag):
+            run = solve_ivp(slope, (begin, begin + lag), state, dense_output=True, rtol=1e-6, atol=1e-9)
+            state, before = run.y[:, -1], run.sol
+            pieces.append(run.sol)
+        which = np.minimum(times // lag, len(pieces) - 1).astype(int)
+        return np.hstack([pieces[k](times[which == k]) for k in np.unique(which)])
+
+    return solve
 
 
 def peer_milliseconds(description: dict[str, Any]) -> float:
@@ -31,19 +55,15 @@ def peer_milliseconds(description: dict[str, Any]) -> float:
     case = description["case"]
     model = parse_model(case["model"] + "".join(f"\npar {k}={v}" for k, v in case["parameters"].items()))
     name = next(p["name"] for p in description["parameters"] if p["rank"] == 0)
-    rates = model.rates.replace(delay, lambda state, lag: state)
-    function = sp.lambdify([model.states, list(model.values)], list(rates), "math")
     times, drawn = np.linspace(0, case["until"], 1000), []
+    solve = solver(model, case["start"], times)
 
     def draw(value: float) -> None:
-        values = list({**case["parameters"], name: value}.values())
-        run = solve_ivp(
-            lambda t, u: function(u, values), times[[0, -1]], case["start"], t_eval=times, rtol=1e-6, atol=1e-9
-        )
+        states = solve(list({**case["parameters"], name: value}.values()))
         picture = Figure(figsize=(7.6, 3.3))
         left, right = picture.subplots(1, 2)
-        left.plot(run.t, run.y.T)
-        right.plot(run.y[0], run.y[-1])
+        left.plot(times, states.T)
+        right.plot(states[0], states[-1])
         left.set(xlabel="time", ylabel="population")
         # The notebook's inline backend crops every figure like this.
         picture.savefig(io.BytesIO(), format="png", bbox_inches="tight")

@@ -48,7 +48,8 @@ def whole_book() -> str:
     """One page of HTML: the title, the contents and every chapter."""
     config, toc = (yaml.safe_load((ROOT / name).read_text(encoding="utf-8")) for name in ("_config.yml", "_toc.yml"))
     contents, articles = [], []
-    for part in [{"caption": "", "chapters": [{"file": toc["root"]}]}, *toc["parts"]]:
+    toc["parts"].insert(0, {"caption": "", "chapters": [{"file": toc["root"]}]})
+    for part in toc["parts"]:
         contents.append(f'<p class="part">{escape(part["caption"])}</p>')
         for name in (Path(entry["file"]).name for entry in part["chapters"]):
             title, article = chapter(name)

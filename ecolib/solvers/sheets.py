@@ -127,7 +127,7 @@ class _Sheets:
 
 
 def roots_on_grid(face: Face, p: list[Any], shape: tuple[int, int], typical: Array) -> tuple[Array, Array]:
-    """The cell and the state of every feasible equilibrium on the face. A parameter is a number, or one for each cell."""
+    """The cell and the state of every feasible equilibrium on the face."""
     if formula := _closed_form(face):
         x = formula(np.empty((face.system.size, shape[0] * shape[1])), p)
         cells = np.flatnonzero((x[face.alive] > 0).all(0))

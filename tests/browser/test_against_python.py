@@ -9,7 +9,7 @@ from bs4 import BeautifulSoup
 from playwright.sync_api import expect
 from pytest import approx
 
-from cases import MACKEY_GLASS, WITH_EXPLORERS, PP2, ROOT, SITE, ratio, rescaled, tau, x, y, z
+from cases import MACKEY_GLASS, PP2, ROOT, SITE, WITH_EXPLORERS, ratio, rescaled, tau, x, y, z
 from ecolib import EcolibError, Model, delay, equilibria, explore, models, parse_model, simulate
 from ecolib.cli import main
 from ecolib.views.script import asset, page_script

@@ -7,7 +7,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from cases import WITH_EXPLORERS, PAGES
+from cases import PAGES, WITH_EXPLORERS
 
 SWEEP = (Path(__file__).parent / "sweep.js").read_text(encoding="utf-8").split("\n", 1)[1].rstrip(";\n")
 OPEN_FOLDS = "document.querySelectorAll('details').forEach((fold) => { fold.open = true; })"

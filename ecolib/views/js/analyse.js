@@ -99,8 +99,9 @@ function faceRoots(face, p, typical, signed, hints) {
     starts.push(x);
   }
   const roots = [];
+  const x = new Float64Array(typical.length);
   for (const start of starts) {
-    const x = Float64Array.from(start);
+    x.set(start);
     if (!converge(face, x, p, typical) || (!signed && x.some((value) => value < 0))) continue;
     if (roots.some((root) => root.every((value, i) => Math.abs(value - x[i]) <= 1e-5 * Math.abs(value)))) continue;
     // Towards zero or infinity a term can fade below rounding and fake a root, which then survives doubling.
@@ -136,7 +137,8 @@ function classify({ roots, delayed }) {
 }
 
 // The isolated equilibria, and the faces that hold a continuum. Hints are earlier equilibria, tried first.
-export function analyse(system, p, start, signed, hints = []) {
+export function analyse(system, values, start, signed, hints = []) {
+  const p = Float64Array.from(values);
   const typical = typicalSize(start);
   const searched = system.faces.map((face) => [face, faceRoots(face, p, typical, signed, hints)]);
   const continua = searched.filter(([, roots]) => !roots).map(([face]) => face);

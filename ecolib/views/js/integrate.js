@@ -33,7 +33,7 @@ class Solution {
     const positive = Math.min(...start, ...p) >= 0;
     this.start = start;
     this.logs = system.factored;
-    this.signs = start.map(Math.sign);
+    this.signs = Float64Array.from(start, Math.sign);
     this.floors = system.floored.map((floored) => (floored && positive ? 0 : -Infinity));
     this.width = 2 + 5 * start.length;
     this.data = spare?.data ?? new Float64Array(256 * this.width);
@@ -130,7 +130,7 @@ export function integrate(system, p, start, until, budget, spare) {
   if (lags.some((lag) => !(lag >= 0))) return { solution, end: 0, problem: "singular", steps: 0 };
   const shortest = Math.min(...lags.filter(Boolean));
   const breaks = breakTimes(lags.filter(Boolean), until);
-  const slope = slopeFunction(system, p, lags, solution);
+  const slope = slopeFunction(system, Float64Array.from(p), lags, solution);
   const typical = typicalSize(start);
   const u = Float64Array.from(start, (x, i) => (solution.logs[i] ? Math.log(Math.abs(x) || 1) : x));
   const v = new Float64Array(n);
@@ -142,10 +142,11 @@ export function integrate(system, p, start, until, budget, spare) {
   function step(t, h) {
     steps++;
     for (let s = 1; s < 7; s++) {
-      for (let i = 0; i < n; i++) {
-        let sum = 0;
-        for (let j = 0; j < s; j++) sum += WEIGHTS[s][j] * k[j][i];
-        v[i] = u[i] + h * sum;
+      for (let i = 0; i < n; i++) v[i] = u[i];
+      for (let j = 0; j < s; j++) {
+        const weight = h * WEIGHTS[s][j];
+        const earlier = k[j];
+        for (let i = 0; i < n; i++) v[i] += weight * earlier[i];
       }
       slope(t + NODES[s] * h, v, k[s]);
     }

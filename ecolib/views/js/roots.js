@@ -1,9 +1,9 @@
 // Eigenvalues and characteristic roots, as [real, imaginary] pairs, rightmost first. Matrices are flat, by rows.
 
-const times = ([a, b], [c, d]) => [a * c - b * d, a * d + b * c];
-const over = ([a, b], [c, d]) => [(a * c + b * d) / (c * c + d * d), (b * c - a * d) / (c * c + d * d)];
-const minus = ([a, b], [c, d]) => [a - c, b - d];
-const modulus = ([a, b]) => Math.sqrt(a * a + b * b);
+const times = (z, w) => [z[0] * w[0] - z[1] * w[1], z[0] * w[1] + z[1] * w[0]];
+const minus = (z, w) => [z[0] - w[0], z[1] - w[1]];
+const modulus = (z) => Math.sqrt(z[0] * z[0] + z[1] * z[1]);
+const over = (z, w) => times(z, [w[0] / (w[0] * w[0] + w[1] * w[1]), -w[1] / (w[0] * w[0] + w[1] * w[1])]);
 
 // The coefficients of det(λI - A), highest power first (Faddeev-LeVerrier).
 function characteristicPolynomial(a, n) {
@@ -50,55 +50,70 @@ function eigenvalues(a, n) {
   return roots;
 }
 
-// det(λI - sum of A[k] exp(-λ lags[k])), by elimination.
+// det(λI - sum of A[k] exp(-λ lags[k])) at λ = x + iy, by elimination. This and the secant method run thousands of
+// times in a redraw, so they work on plain numbers and share one array for the result.
 function determinantFunction(matrices, lags, n) {
-  const re = new Float64Array(n * n);
-  const im = new Float64Array(n * n);
-  return ([x, y]) => {
-    re.fill(0);
-    im.fill(0);
-    for (let k = 0; k < matrices.length; k++) {
-      const size = Math.exp(-x * lags[k]);
-      const cos = size * Math.cos(y * lags[k]);
-      const sin = size * Math.sin(y * lags[k]);
+  const [re, im, result] = [n * n, n * n, 2].map((length) => new Float64Array(length));
+  const [now, ...past] = matrices.map((matrix) => Float64Array.from(matrix));
+  return (x, y) => {
+    for (let e = 0; e < n * n; e++) {
+      re[e] = (e % (n + 1) ? 0 : x) - now[e];
+      im[e] = e % (n + 1) ? 0 : y;
+    }
+    for (let k = 0; k < past.length; k++) {
+      const size = Math.exp(-x * lags[k + 1]);
+      const cos = size * Math.cos(y * lags[k + 1]);
+      const sin = size * Math.sin(y * lags[k + 1]);
       for (let e = 0; e < n * n; e++) {
-        re[e] -= cos * matrices[k][e];
-        im[e] += sin * matrices[k][e];
+        re[e] -= cos * past[k][e];
+        im[e] += sin * past[k][e];
       }
     }
-    for (let i = 0; i < n; i++) {
-      re[i * n + i] += x;
-      im[i * n + i] += y;
-    }
-    let product = [1, 0];
+    result[0] = 1;
+    result[1] = 0;
     for (let c = 0; c < n; c++) {
-      const pivot = [re[c * n + c] || 1e-150, im[c * n + c]];
-      product = times(product, pivot);
+      const u = re[c * n + c] || 1e-150;
+      const v = im[c * n + c];
+      const real = result[0] * u - result[1] * v;
+      result[1] = result[0] * v + result[1] * u;
+      result[0] = real;
       for (let r = c + 1; r < n; r++) {
-        const [a, b] = over([re[r * n + c], im[r * n + c]], pivot);
+        const a = (re[r * n + c] * u + im[r * n + c] * v) / (u * u + v * v);
+        const b = (im[r * n + c] * u - re[r * n + c] * v) / (u * u + v * v);
         for (let j = c + 1; j < n; j++) {
           re[r * n + j] -= a * re[c * n + j] - b * im[c * n + j];
           im[r * n + j] -= a * im[c * n + j] + b * re[c * n + j];
         }
       }
     }
-    return product;
+    return result;
   };
 }
 
-function secant(f, guess, scale) {
-  let [a, b] = [guess, [guess[0] + 1e-3 * scale, guess[1] + 1e-4 * scale]];
-  let [fa, fb] = [f(a), f(b)];
+function secant(f, [x, y], scale) {
+  let dx = 1e-3 * scale;
+  let dy = 1e-4 * scale;
+  const value = f(x, y);
   for (let round = 0; round < 40; round++) {
-    const step = over(times(fb, minus(b, a)), minus(fb, fa));
-    const size = modulus(step);
+    const oldRe = value[0];
+    const oldIm = value[1];
+    x += dx;
+    y += dy;
+    f(x, y);
+    // The next step is the last one times f / (old f - f).
+    const u = oldRe - value[0];
+    const v = oldIm - value[1];
+    const a = (value[0] * u + value[1] * v) / (u * u + v * v);
+    const b = (value[1] * u - value[0] * v) / (u * u + v * v);
+    const real = dx * a - dy * b;
+    const imaginary = dx * b + dy * a;
+    const size = Math.sqrt(real * real + imaginary * imaginary);
     if (!Number.isFinite(size)) return null;
-    if (size < 1e-12 * (modulus(b) + scale)) return minus(b, step);
+    if (size < 1e-12 * (Math.abs(x) + Math.abs(y) + scale)) return [x + real, y + imaginary];
     // A long jump to the left would overflow the exponentials.
-    const damping = Math.min(1, (scale + 0.5 * Math.max(b[0], 0)) / size);
-    [a, fa] = [b, fb];
-    b = minus(b, [damping * step[0], damping * step[1]]);
-    fb = f(b);
+    const damping = Math.min(1, (scale + 0.5 * Math.max(x, 0)) / size);
+    dx = damping * real;
+    dy = damping * imaginary;
   }
   return null;
 }
