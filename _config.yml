@@ -45,7 +45,8 @@ sphinx:
       tex: {packages: {"[-]": [noundefined, noerrors, physics]}}
     autodoc_typehints: none
     autodoc_member_order: bysource
-    napoleon_use_ivar: true
+    napoleon_use_param: false
+    napoleon_custom_sections: [[Attributes, params_style]]
     html_context: {default_mode: auto}
     html_theme_options:
       navbar_persistent: []

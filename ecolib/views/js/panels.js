@@ -63,7 +63,8 @@ function drawRegions(chart, { rows, regions }) {
     let x = chart.left;
     for (const [region, length] of row) {
       chart.pen.fillStyle = regions[region][1];
-      chart.pen.fillRect(x, chart.bottom - (j + 1) * height - 0.5, length * width + 0.5, height + 0.5);
+      // Whole pixels leave no seams between the rows.
+      chart.pen.fillRect(x, Math.floor(chart.bottom - (j + 1) * height), length * width + 0.5, Math.ceil(height) + 1);
       x += length * width;
     }
   });
