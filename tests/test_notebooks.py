@@ -8,11 +8,12 @@ import sys
 
 import nbformat
 import pytest
+import yaml
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
 from cases import NOTEBOOKS, ROOT
 
-PAPERS = ["migration", "ratio-dependent", "two-prey", "switching", "stage-structured"]
+PAPERS = yaml.safe_load((ROOT / "_config.yml").read_text(encoding="utf-8"))["sphinx"]["config"]["ecobook_papers"]
 PRIMER = ["equations", "stability", "cycles", "checking"]
 LOCAL_PATH = r"(?<![\w.<)])/(home|root|tmp|work|Users|usr|var|opt|mnt)/|\b[A-Z]:\\{1,2}\w+\\|site-packages|\.venv"
 

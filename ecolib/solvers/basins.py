@@ -73,10 +73,12 @@ class _Traps:
         system, p = system_of(model), floats(model.parameters)
         for rest in rests:
             units = np.where(rest == 0, sizes, abs(rest))
-            gaps = np.linalg.norm((every - rest) / units, axis=1)
-            radius = min(NEAR, 0.01 * gaps[gaps > 0].min(initial=1))
             form = np.eye(len(rest))
-            if not system.z:
+            if system.z:
+                # With a delay it is only a small ball, well clear of the other equilibria.
+                gaps = np.linalg.norm((every - rest) / units, axis=1)
+                radius = min(NEAR, 0.01 * gaps[gaps > 0].min(initial=1))
+            else:
                 jacobian = system.linearise(rest, p)[0][0] / units[:, None] * units
                 form = solve_continuous_lyapunov(jacobian.T, -form)
                 radius = _trapping_radius(system, p, rest, units, form)

@@ -19,15 +19,15 @@ REJECT = 1e150
 FLOOR = -150.0
 
 
-def coordinates(system: System, start: Array, p: Array) -> tuple[str, ...]:
-    """How each state is integrated.
+def coordinates(system: System, start: Array, p: Array, lowest: float) -> tuple[str, ...]:
+    """How each state is integrated, if no state is below ``lowest`` up to time zero.
 
     "+" and "-": as the logarithm of its size. "0": not at all, since it stays zero.
     "floor": as it is, and never below zero. "free": as it is.
     """
     positive = system.stays_positive(tuple(np.sign(p).astype(int).tolist()))
     return tuple(
-        "-0+"[int(np.sign(x)) + 1] if growth is not None else "floor" if stays and start.min() >= 0 else "free"
+        "-0+"[int(np.sign(x)) + 1] if growth is not None else "floor" if stays and lowest >= 0 else "free"
         for x, growth, stays in zip(start, system.growth, positive, strict=True)
     )
 
@@ -104,10 +104,10 @@ def build({", ".join(map(str, system.p))}):
 class Flow:
     """A model from one start, in the coordinates that it is integrated in."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, lowest_past: float = 0.0) -> None:
         self.names, self.system = list(model.initial), system_of(model)
         self.p, start = floats(model.parameters), floats(model.initial)
-        self.kinds = coordinates(self.system, start, self.p)
+        self.kinds = coordinates(self.system, start, self.p, min(start.min(), lowest_past))
         self.logs = np.array([kind in ("+", "-") for kind in self.kinds])
         self.signs = np.sign(start)
         self.start = np.where(self.logs, np.log(np.where(start == 0, 1, abs(start))), start)

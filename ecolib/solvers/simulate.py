@@ -131,7 +131,9 @@ def simulate(
     if past:
         model = model.starting(dict(zip(model.initial, past(0.0), strict=True)))
     model = model.starting(initial) if initial is not None else model
-    flow, start = Flow(model), floats(model.initial).tolist()
+    start = floats(model.initial).tolist()
+    longest = system.linearise(np.array(start), floats(model.parameters))[1].max() if past else 0
+    flow = Flow(model, min(min(past(t)) for t in np.linspace(-longest, 0, 200).tolist()) if past else 0.0)
     if system.z:
         u = integrate_dde(flow, grid, (lambda t, i: past(t)[i]) if past else (lambda t, i: start[i]), tolerance)
     else:

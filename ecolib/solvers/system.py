@@ -131,11 +131,11 @@ class System:
     def stays_positive(self, signs: tuple[int, ...]) -> tuple[bool, ...]:
         """For each state, whether it provably cannot turn negative while the parameters have these signs."""
         signed = {p: sign * sp.Dummy(positive=True) for p, sign in zip(self.p, signs, strict=True)}
-        signed |= {v: sp.Dummy(positive=True) for v in (*self.x, *self.z)}
+        positive = {v: sp.Dummy(positive=True) for v in (*self.x, *self.z)}
         inflow = [rate.xreplace({**signed, x: sp.S.Zero}) for rate, x in zip(self.rates, self.x, strict=True)]
-        proved = [bool(flow.is_nonnegative) for flow in inflow]
         # An inflow is only known to be positive if the states that feed it stay positive too.
-        return tuple(ok and (flow == 0 or all(proved)) for ok, flow in zip(proved, inflow, strict=True))
+        fed = all(flow.xreplace(positive).is_nonnegative for flow in inflow)
+        return tuple(fed or flow == 0 for flow in inflow)
 
     @cached_property
     def denominators(self) -> list[sp.Expr]:

@@ -59,6 +59,11 @@ def test_both_hopf_points_of_the_ratio_dependent_model(values, state, criticalit
     assert point.criticality == criticality
 
 
+def test_the_frequency_at_the_subcritical_point():
+    (point,) = hopf_points(bifurcations(ratio(14, 1 / 4, 20, 1, 1, 21, 2), "K1", (15, 30)))
+    assert point.frequency == approx(1 / 2, abs=1e-8)
+
+
 def test_the_ratio_dependent_fold():
     assert listed(bifurcations(models.ratio_dependent, "K1", (1, 30))) == [("fold", 5 + 2 * 6**0.5)]
 

@@ -62,6 +62,11 @@ def test_a_start_that_differs_from_the_history():
     assert run[x] == approx([1, 1, 0.5, 0], abs=1e-9)
 
 
+def test_a_negative_history_can_pull_a_state_below_zero():
+    run = simulate(Model({x: delay(x, 1) - x}), 1, {x: 0}, history={x: -1})
+    assert run.final["x"] == approx(1 / np.e - 1)
+
+
 def test_a_population_fed_by_its_history_alone():
     model = Model({x: delay(x, 1) - x}, initial={x: 0})
     assert simulate(model, 1, {x: 0}, history={x: 1}).final["x"] == approx(1 - 1 / np.e)

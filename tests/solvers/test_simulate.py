@@ -99,6 +99,11 @@ def test_a_state_that_can_cross_zero_does():
     assert run[x] == approx(np.sin(run.t), abs=1e-8)
 
 
+def test_a_state_is_not_held_at_zero_when_another_can_push_it_below():
+    run = simulate(Model({x: sp.Min(y, 0), y: -1}, initial={x: 0.1, y: 0}), 2)
+    assert run.final["x"] == approx(-1.9)
+
+
 def test_a_ratio_dependent_collapse_outlives_underflow():
     run = simulate(Model({x: x * (1 - x) - 4 * x * y / (x + y), y: -2 * y + 2.5 * x * y / (x + y)}), 5000)
     assert 0 < run.values[:, -1].max() < 1e-300
