@@ -11,6 +11,16 @@ from cases import PAGES, WITH_EXPLORERS
 
 SWEEP = (Path(__file__).parent / "sweep.js").read_text(encoding="utf-8").split("\n", 1)[1].rstrip(";\n")
 OPEN_FOLDS = "document.querySelectorAll('details').forEach((fold) => { fold.open = true; })"
+# MathJax's glyphs and Pygments' tokens are a hundred thousand elements that are not ours, and take axe minutes.
+# Each formula becomes its text in a box of the same size.
+FLATTEN = """() => {
+  const boxes = [...document.querySelectorAll("mjx-container")].map((m) => [m, m.offsetWidth, m.offsetHeight]);
+  for (const [math, width, height] of boxes) {
+    math.replaceChildren(math.textContent);
+    math.style.cssText = `display:inline-block;overflow:hidden;width:${width}px;height:${height}px`;
+  }
+  for (const code of document.querySelectorAll("pre")) code.replaceChildren(code.textContent);
+}"""
 UNTYPESET = """() => {
   const copy = document.querySelector("article").cloneNode(true);
   for (const node of copy.querySelectorAll("pre, code, .sig, mjx-container, script")) node.remove();
@@ -67,8 +77,8 @@ def test_a_page_fits_a_phone_and_passes_axe(visit, name):
         )
         <= 1
     )
-    # MathJax's glyphs and Pygments' tokens are thousands of elements that are not ours.
-    context = {"include": [["article"]], "exclude": [["mjx-container"], ["pre span"]]}
+    page.evaluate(FLATTEN)
+    context = {"include": [["article"]]}
     violations = (
         Axe()
         .run(page, context=context, options={"resultTypes": ["violations"], "preload": False})
