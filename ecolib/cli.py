@@ -66,6 +66,8 @@ def _within_limits(model: Model) -> Model:
 
 
 def _changed(reading: Reading, settings: list[str]) -> Reading:
+    if not settings:
+        return reading
     model, unstarted = reading.model, reading.unstarted
     for setting in settings:
         name, (value,) = _assignment("--set", setting, model, "K=0.3")
@@ -74,10 +76,14 @@ def _changed(reading: Reading, settings: list[str]) -> Reading:
     return Reading(_within_limits(model), unstarted, reading.cautions)
 
 
+def _rates_as_typed(model: Model) -> dict[str, str]:
+    return {str(state): str(rate).replace("**", "^") for state, rate in model.equations.items()}
+
+
 def _as_text(found: Equilibria, diagram: Diagram | None, notes: list[str]) -> str:
     model = found.model
     sections = {
-        "Equations": "\n".join(f"{state}' = {rate}".replace("**", "^") for state, rate in model.equations.items()),
+        "Equations": "\n".join(f"{state}' = {rate}" for state, rate in _rates_as_typed(model).items()),
         "Parameters": values_in_words(model.parameters) or "none",
         "Start": start_in_words(model),
         "Notes": "\n".join(notes),
@@ -94,7 +100,7 @@ def _as_json(found: Equilibria, diagram: Diagram | None, notes: list[str]) -> st
     model = found.model
     result = {
         "format": JSON_FORMAT,
-        "equations": {str(state): str(rate).replace("**", "^") for state, rate in model.equations.items()},
+        "equations": _rates_as_typed(model),
         "parameters": {name: float(value) for name, value in model.parameters.items()},
         "initial": {name: float(value) for name, value in model.initial.items()},
         "history": "constant" if model.rates.has(delay) else None,

@@ -118,9 +118,10 @@ class _Writer:
 
 
 def _fill(app: Sphinx, doctree: nodes.document, page: str) -> None:
+    writer = _Writer(app, page)
     for node in list(doctree.findall(Pending)):
         try:
-            html = getattr(_Writer(app, page), node["kind"].replace("-", "_"))(node["argument"])
+            html = getattr(writer, node["kind"].replace("-", "_"))(node["argument"])
         except KeyError as unknown:
             logger.warning(f"{{{node['kind']}}} does not know {unknown}", location=page)
             html = ""
