@@ -14,8 +14,9 @@ from scipy.integrate import solve_ivp
 from scipy.optimize import fsolve
 
 from ecolib import basins, equilibria, models, simulate, stability_map
-from ecolib.solvers import dde, system
-from ecolib.solvers.deadline import within
+from ecolib.algebra import system
+from ecolib.algebra.deadline import within
+from ecolib.numerics import dde
 from timing import Row, race, timed
 
 RM = models.rosenzweig_macarthur

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
+from ..algebra.reals import COMPARISONS, witness
 from ..errors import EcolibError
 from ..markup import tex
 from ..model import Example, exact
-from ..solvers.reals import COMPARISONS, witness
 from .verdicts import Check, headed
 
 Case = Example | Mapping[Any, Any]

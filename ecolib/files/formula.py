@@ -7,9 +7,9 @@ from typing import Any, Protocol
 
 import sympy as sp
 
+from ..algebra.expressions import FUNCTIONS
 from ..errors import EcolibError
 from ..model import delay
-from ..solvers.system import FUNCTIONS
 from . import limits
 from .limits import bounded
 from .statements import NAME, unsupported

@@ -4,8 +4,8 @@ from functools import lru_cache
 
 import sympy as sp
 
+from ..algebra.expressions import power
 from ..errors import EcolibError
-from ..solvers.system import power
 
 SIZE = 200_000
 STATES = 100

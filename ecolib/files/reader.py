@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import sympy as sp
 
+from ..algebra.deadline import within
 from ..errors import EcolibError
 from ..model import Model, delay
-from ..solvers.deadline import within
 from . import limits
 from .formula import TIME, Formula, Function
 from .statements import Statement, statements, unsupported

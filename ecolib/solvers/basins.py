@@ -10,12 +10,15 @@ import sympy as sp
 from scipy.integrate import RK45
 from scipy.linalg import solve_continuous_lyapunov
 
+from ..algebra.system import System, system_of
 from ..errors import EcolibError
 from ..model import Model, interval, known
+from ..numerics.arrays import Array, Batched, batched, floats, steady_rates
+from ..numerics.linear import linearise
 from .equilibria import Equilibrium, equilibria
-from .grid import grid_axes, progress
+from .grid import grid_axes
+from .progress import Progress
 from .simulate import output_times, simulate
-from .system import Array, Batched, System, floats, system_of
 
 TOLERANCE = 1e-7
 NEAR = 1e-3
@@ -58,7 +61,7 @@ def _trapping_radius(system: System, p: Array, rest: Array, units: Array, form: 
     radius = 1e-9
     for trial in 0.2 / 2.0 ** np.arange(24, -1, -1):
         u = trial * directions
-        rates = system.steady_rates(rest[:, None] + units[:, None] * u, p) / units[:, None]
+        rates = steady_rates(system)(rest[:, None] + units[:, None] * u, p) / units[:, None]
         if not np.all(2 * (rates * (form @ u)).sum(0) < -0.5 * (u * u).sum(0)):
             break
         radius = trial
@@ -79,7 +82,7 @@ class _Traps:
                 gaps = np.linalg.norm((every - rest) / units, axis=1)
                 radius = min(NEAR, 0.01 * gaps[gaps > 0].min(initial=1))
             else:
-                jacobian = system.linearise(rest, p)[0][0] / units[:, None] * units
+                jacobian = linearise(system, rest, p)[0][0] / units[:, None] * units
                 form = solve_continuous_lyapunov(jacobian.T, -form)
                 radius = _trapping_radius(system, p, rest, units, form)
             self.forms.append(form / np.linalg.eigvalsh(form)[0] / np.outer(units, units) / radius**2)
@@ -96,7 +99,7 @@ class _Traps:
 @lru_cache(maxsize=32)
 def _log_rates(system: System) -> Batched:
     rates: list[sp.Expr] = [f if g is None else g for f, g in zip(system.rates, system.growth, strict=True)]
-    return system.batched(rates)
+    return batched(rates, system.x, system.p)
 
 
 def _race(model: Model, starts: Array, until: float, traps: _Traps, sizes: Array) -> Array:
@@ -191,7 +194,7 @@ def basins(
     sizes = np.where(starts.any(1), abs(starts).max(1), 1)
     rests, every = (np.array([[*e.state.values()] for e in some]) for some in (attractors, found))
     traps, parts = _Traps(model, rests, every, sizes), []
-    with progress(starts.shape[1], "basins", show_progress) as bar, np.errstate(all="ignore"):
+    with Progress(starts.shape[1], "basins", show_progress) as bar, np.errstate(all="ignore"):
         for chunk in np.array_split(starts, 1 + starts.shape[1] // (20 if system.z else 12_000), axis=1):
             if system.z:
                 parts.append(np.array([_one(model, start, until, traps) for start in chunk.T]))

@@ -8,14 +8,15 @@ from typing import Any
 import numpy as np
 
 from .. import markup
+from ..algebra.rational import faces
+from ..algebra.system import system_of
 from ..errors import EcolibError
 from ..model import Model, Name, interval, known
+from ..numerics.arrays import Array, floats, typical_size
+from ..numerics.continuation import Curve
+from ..numerics.newton import distinct, face_of
 from .branches import Branch, Scan, SpecialPoint
-from .continuation import Curve
 from .cycles import cycles_along
-from .exact import faces
-from .newton import distinct, face_of, typical_size
-from .system import Array, floats, system_of
 
 SEEDS = 23
 

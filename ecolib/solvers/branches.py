@@ -8,12 +8,13 @@ import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
 from .. import markup
+from ..algebra.spectrum import rightmost_first
 from ..model import Model, Name, known
-from .characteristic import characteristic_roots, root_bound
-from .continuation import Curve
-from .hopf import criticality
-from .stability import rightmost_first
-from .system import Array
+from ..numerics.arrays import Array
+from ..numerics.characteristic import characteristic_roots, root_bound
+from ..numerics.continuation import Curve
+from ..numerics.hopf import criticality
+from ..numerics.linear import linearise
 
 
 @dataclass(frozen=True)
@@ -84,7 +85,7 @@ class Scan:
         self._sample_near_misses()
 
     def roots(self, w: Array) -> Array:
-        return np.array(characteristic_roots(*self.system.linearise(*self.curve.unpack(w))))
+        return np.array(characteristic_roots(*linearise(self.system, *self.curve.unpack(w))))
 
     def _sample_near_misses(self) -> None:
         """Add a step wherever a real part turns back close to zero, in case it crosses twice within one step."""
@@ -108,7 +109,7 @@ class Scan:
         x, p = self.curve.unpack(np.r_[np.where(w[:-1] > 1e-9, w[:-1], 0), w[-1]])
         state = dict(zip(self.model.initial, x.tolist(), strict=True))
         point = SpecialPoint(kind, float(p[self.curve.index]), state, frequency)
-        if frequency and not self.system.linearise(x, p)[1].any():
+        if frequency and not linearise(self.system, x, p)[1].any():
             return replace(point, criticality=criticality(self.system, x, p, frequency))
         return point
 
@@ -119,7 +120,7 @@ class Scan:
         """
 
         def root(share: float) -> complex:
-            linear = self.system.linearise(*self.curve.unpack(self.curve.between(a, b, share)))
+            linear = linearise(self.system, *self.curve.unpack(self.curve.between(a, b, share)))
             roots = rightmost_first(sorted(characteristic_roots(*linear, 0), key=lambda z: abs(z.real))[neutral:])
             return roots[rank] if rank < len(roots) else -root_bound(*linear) if roots else np.nan
 
@@ -133,7 +134,7 @@ class Scan:
         if not abs(critical.real) <= 1e-4 * max(map(abs, ends)) + 1e-10 * abs(critical.imag):
             return None
         # Rounding splits a double zero into a slowly turning pair, which is no Hopf point.
-        if abs(critical.imag) > 1e-7 * root_bound(*self.system.linearise(*self.curve.unpack(w))):
+        if abs(critical.imag) > 1e-7 * root_bound(*linearise(self.system, *self.curve.unpack(w))):
             return w, self._point("hopf", w, abs(critical.imag))
         turns = self.curve.tangent(a, b - a)[-1] * self.curve.tangent(b, b - a)[-1] < 0
         return w, self._point("fold" if turns and w[:-1].min(initial=1) > 1e-7 else "branch point", w)

@@ -6,9 +6,9 @@ import numpy as np
 
 from ..errors import EcolibError
 from ..model import Model
+from ..numerics.arrays import Array
 from .branches import Branch, SpecialPoint
 from .simulate import simulate
-from .system import Array
 
 ROUNDS = 6
 

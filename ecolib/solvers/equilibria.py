@@ -9,15 +9,18 @@ import numpy as np
 import sympy as sp
 
 from .. import markup
+from ..algebra.deadline import within
+from ..algebra.expressions import at_values
+from ..algebra.polynomials import Point
+from ..algebra.rational import exact_equilibria, faces
+from ..algebra.spectrum import classify, exact_spectrum
+from ..algebra.system import System, system_of
 from ..errors import EcolibError
 from ..model import Model
-from .algebraic import Point
-from .characteristic import characteristic_roots
-from .deadline import within
-from .exact import exact_equilibria, faces
-from .newton import distinct, face_of, typical_size
-from .stability import classify, exact_spectrum
-from .system import Array, System, at_values, floats, system_of
+from ..numerics.arrays import Array, floats, typical_size
+from ..numerics.characteristic import characteristic_roots
+from ..numerics.linear import linearise
+from ..numerics.newton import distinct, face_of
 
 EXACT_SECONDS = 5.0
 MOST_STATES = 10
@@ -147,7 +150,7 @@ def _coordinates(model: Model, point: Point) -> dict[sp.Symbol, sp.Expr]:
 
 
 def _equilibrium(model: Model, x: Array, roots: tuple[complex, ...] | None, point: Point | None = None) -> Equilibrium:
-    matrices, delays = system_of(model).linearise(x, floats(model.parameters))
+    matrices, delays = linearise(system_of(model), x, floats(model.parameters))
     roots = characteristic_roots(matrices, delays) if roots is None else roots
     verdict = classify(roots, bool(matrices[delays > 0].any())) if roots else ("marginal", "not differentiable")
     state = dict(zip(model.initial, map(float, x), strict=True))

@@ -4,10 +4,9 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from tqdm import tqdm
 
 from ..errors import EcolibError
-from .system import Array
+from ..numerics.arrays import Array
 
 
 def grid_axes(ranges: Sequence[tuple[float, float]], size: Any) -> list[Array]:
@@ -16,8 +15,3 @@ def grid_axes(ranges: Sequence[tuple[float, float]], size: Any) -> list[Array]:
     if len(sizes) != 2 or not all(isinstance(n, int | np.integer) and 2 <= n <= 5000 for n in sizes):
         raise EcolibError(f"size must be a whole number from 2 to 5000, or a pair of them, not {size!r}")
     return [np.linspace(*span, n) for span, n in zip(ranges, sizes, strict=True)]
-
-
-def progress(total: int, what: str, shown: bool) -> tqdm:
-    """A bar that appears only once the work has taken two seconds."""
-    return tqdm(total=total, desc=what, delay=2, leave=False, disable=not shown)

@@ -7,15 +7,18 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
+from ..algebra.rational import faces
+from ..algebra.system import system_of
 from ..errors import EcolibError
 from ..model import Model
+from ..numerics.arrays import Array, floats, typical_size
+from ..numerics.hurwitz import stable_each
+from ..numerics.linear import linearise
+from ..numerics.newton import face_of, in_cells
+from ..numerics.sheets import roots_on_grid
 from .bifurcations import checked_range
-from .exact import faces
-from .grid import grid_axes, progress
-from .hurwitz import stable_each
-from .newton import face_of, in_cells, typical_size
-from .sheets import roots_on_grid
-from .system import Array, floats, system_of
+from .grid import grid_axes
+from .progress import Progress
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -102,7 +105,7 @@ def stability_map(
     p = [varied.get(name, np.float64(value)) for name, value in model.parameters.items()]
     shape, feasible, stable = (len(y), len(x)), {}, {}
     possible = [face for present in faces(system.size) if (face := face_of(system, present)).possible]
-    with progress(len(possible) * 100, "stability map", show_progress) as bar:
+    with Progress(len(possible) * 100, "stability map", show_progress) as bar:
         for face in possible:
             cells, states = roots_on_grid(face, p, shape, typical_size(floats(model.initial)))
             if not len(cells):
@@ -113,7 +116,7 @@ def stability_map(
                 np.array_split(np.arange(len(cells)), 1 + len(cells) // (1000 if system.z else 20_000)),
             )
             for chunk in chunks:
-                verdicts.append(stable_each(*system.linearise(states[:, chunk], in_cells(p, cells[chunk]))))
+                verdicts.append(stable_each(*linearise(system, states[:, chunk], in_cells(p, cells[chunk]))))
                 bar.update(100 / len(chunks))
             names = tuple(name for name, here in zip(model.initial, face.present, strict=True) if here)
             feasible[names] = np.bincount(cells, minlength=x.size * y.size).reshape(shape)

@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 
 from .. import markup
+from ..algebra.system import system_of
 from ..errors import EcolibError
 from ..model import Model, Name, known
-from .dde import integrate_dde
-from .flow import Flow
-from .ode import integrate_ode
-from .system import Array, floats, system_of
+from ..numerics.arrays import Array, floats, lags
+from ..numerics.dde import integrate_dde
+from ..numerics.flow import Flow
+from ..numerics.ode import integrate_ode
 
 POINTS = 2001
 History = Mapping[Any, Any] | Callable[[float], Any]
@@ -132,7 +133,7 @@ def simulate(
         model = model.starting(dict(zip(model.initial, past(0.0), strict=True)))
     model = model.starting(initial) if initial is not None else model
     start = floats(model.initial).tolist()
-    longest = system.linearise(np.array(start), floats(model.parameters))[1].max() if past else 0
+    longest = lags(system, floats(model.parameters)).max() if past else 0
     flow = Flow(model, min(min(past(t)) for t in np.linspace(-longest, 0, 200).tolist()) if past else 0.0)
     if system.z:
         u = integrate_dde(flow, grid, (lambda t, i: past(t)[i]) if past else (lambda t, i: start[i]), tolerance)

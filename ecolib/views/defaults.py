@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from ..algebra.system import system_of
 from ..errors import EcolibError
 from ..model import Model, Name, interval, known
 from ..solvers.equilibria import Equilibria
 from ..solvers.simulate import simulate
-from ..solvers.system import system_of
 
 FEW_SLIDERS = 6
 

@@ -8,11 +8,12 @@ from functools import cached_property
 from html import escape
 from typing import Any
 
+from ..algebra.system import system_of
 from ..errors import EcolibError
 from ..model import Example, Model, Name, known
+from ..numerics.arrays import floats
 from ..solvers.equilibria import Equilibria, equilibria
 from ..solvers.simulate import output_times
-from ..solvers.system import floats, system_of
 from .defaults import horizon, influential, plane_states, state_limits
 from .description import diagram_of, naming, preset_of, sliders_of
 from .script import model_code

@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from ..algebra.system import system_of
 from ..errors import EcolibError
 from ..model import Model, Name
+from ..numerics.arrays import batched, floats, lags, steady_rates
 from ..solvers.equilibria import Equilibria, equilibria
 from ..solvers.simulate import Run, simulate
-from ..solvers.system import floats, system_of
 from .defaults import horizon, plane_states, state_limits
 from .style import FAINT, INK, colours, label
 
@@ -29,17 +30,17 @@ def _field(model: Model, ax: Any, names: list[str], limits: Limits) -> None:
 
     if not system.z:
         coarse = grid(15)
-        flow = system.steady_rates(coarse[order], p)[order]
+        flow = steady_rates(system)(coarse[order], p)[order]
         flow /= np.hypot(*(flow / widths[:, None, None])) + 1e-300
         ax.quiver(*coarse, *flow, color=FAINT, angles="xy", scale_units="xy", scale=24, pivot="mid", width=0.004)
     fine = grid(300)
     for i, (name, colour) in enumerate(colours(model).items()):
         growth = system.growth[i]
-        values = system.batched([system.steady[i] if growth is None else growth.xreplace(system.now)])(fine[order], p)[
-            0
-        ]
+        values = batched([system.steady[i] if growth is None else growth.xreplace(system.now)], system.x, system.p)(
+            fine[order], p
+        )[0]
         # A pole changes the sign too, and is no nullcline.
-        for bottom in system.batched(system.denominators)(fine[order], p):
+        for bottom in batched(system.denominators, system.x, system.p)(fine[order], p):
             values[np.hypot(*np.gradient(np.sign(bottom))) > 0] = np.nan
         if np.any(values < 0) and np.any(values > 0):
             ax.contour(*fine, values, [0], colors=colour, linewidths=1.8)
@@ -73,7 +74,7 @@ def draw_line(found: Equilibria, ax: Any, runs: Sequence[Run], limits: Limits) -
     model, system, (name,) = found.model, system_of(found.model), found.model.initial
     p, rests = floats(model.parameters), np.array([e.state[name] for e in found])
     if system.z:
-        lag = system.linearise(floats(model.initial), p)[1].max()
+        lag = lags(system, p).max()
         for run in runs:
             ax.plot(run[name], np.interp(run.t - lag, run.t, run[name]), color=INK, lw=1.1)
     else:
@@ -81,7 +82,7 @@ def draw_line(found: Equilibria, ax: Any, runs: Sequence[Run], limits: Limits) -
         low, high = limits.get(name, (1.2 * seen.min(), 1.2 * seen.max() or 1))
         x = np.linspace(low, high, 400)
         ax.axhline(0, color=FAINT, lw=1)
-        ax.plot(x, system.steady_rates([x], p)[0], color=colours(model)[name])
+        ax.plot(x, steady_rates(system)([x], p)[0], color=colours(model)[name])
     for e, x in zip(found, rests, strict=True):
         ax.plot(x, x if system.z else 0, "o", ms=7.5, mec=INK, mfc=FILLS[e.stability], clip_on=False, zorder=5)
     ax.set(xlabel=label(model, name), ylabel="one delay earlier" if system.z else "rate of change")

@@ -9,10 +9,10 @@ import sympy as sp
 from latex2mathml.converter import convert
 
 from .. import markup
+from ..algebra.system import system_of
 from ..model import Model, delay
 from ..solvers.bifurcations import Diagram
 from ..solvers.equilibria import Equilibria
-from ..solvers.system import system_of
 from .explorer import MOST_STATES, explore
 from .page import image
 from .plots import plot

@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
+from ..algebra.expressions import slopes
+from ..algebra.system import system_of
 from ..model import Model
-from ..solvers.newton import typical_size
-from ..solvers.system import floats, slopes, system_of
+from ..numerics.arrays import batched, floats, typical_size
 from .style import INK, colours, subplots
 
 
@@ -18,7 +19,7 @@ def _signs(model: Model) -> list[list[str]]:
         rate if g is None else g.xreplace(system.now) for rate, g in zip(system.steady, system.growth, strict=True)
     ]
     sample = typical_size(floats(model.initial))[:, None] * np.exp(np.random.default_rng(0).normal(size=(n, 200)))
-    values = system.batched(slopes(growth, system.x))(sample, floats(model.parameters)).reshape(n, n, -1)
+    values = batched(slopes(growth, system.x), system.x, system.p)(sample, floats(model.parameters)).reshape(n, n, -1)
     return [[["", "+", "−", "±"][int((v > 0).any()) + 2 * int((v < 0).any())] for v in row] for row in values]
 
 

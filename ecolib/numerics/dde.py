@@ -13,9 +13,12 @@ from typing import Any
 import numpy as np
 from scipy.integrate import RK45
 
+from ..algebra.system import System
 from ..errors import EcolibError
-from .flow import Flow, compiled, decode, rate_code
-from .system import Array, System
+from . import arrays
+from .arrays import Array
+from .code import define
+from .flow import Flow, decode, rate_code
 
 MOST_STEPS = 2_000_000
 NODES = [*RK45.C.tolist(), 1.0]
@@ -69,7 +72,7 @@ def _builder(system: System, kinds: tuple[str, ...], instant: tuple[bool, ...]) 
     step.append(f"return ({row('v{i}')}), ({row('k6_{i}')}), h*({error}), (t, h, {piece})")
     names = [*map(str, system.p), *(f"{w}{j}" for w in ("lag", "edge") for j in range(len(system.z)))]
     indent = "\n        "
-    return compiled(
+    return define(
         f"def build(history, starts, pieces, {', '.join(names)}, {row('scale{i}')}):\n"
         f"    {'; '.join(once)}\n"
         f"    def first(t, u):{indent}{indent.join(first)}\n"
@@ -93,7 +96,7 @@ def _breaks(lags: list[float], end: float) -> list[float]:
 def integrate_dde(flow: Flow, times: Array, history: Callable[[float, int], float], tolerance: float) -> Array:
     """The coordinates at the times. ``history(t, i)`` is state i at a time up to zero."""
     system, end = flow.system, float(times[-1])
-    lags = system.linearise(flow.states(flow.start), flow.p)[1][1:].tolist()
+    lags = arrays.lags(system, flow.p).tolist()
     instant = tuple(lag <= 1e-13 * end for lag in lags)
     real = sorted({lag for lag, now in zip(lags, instant, strict=True) if not now})
     shortest, breaks = min(real, default=np.inf), _breaks(real, end)

@@ -5,19 +5,22 @@ from functools import lru_cache
 import numpy as np
 from scipy.linalg import eig, matrix_balance
 
-from .system import Array, Batched, System, slopes
+from ..algebra.expressions import slopes
+from ..algebra.system import System
+from .arrays import Array, Batched, batched
+from .linear import linearise
 
 
 @lru_cache(maxsize=32)
 def _higher_derivatives(system: System) -> Batched:
     second = slopes(slopes(system.steady, system.x), system.x)
-    return system.batched([*second, *slopes(second, system.x)])
+    return batched([*second, *slopes(second, system.x)], system.x, system.p)
 
 
 def criticality(system: System, x: Array, p: Array, frequency: float) -> str:
     """``"supercritical"``, ``"subcritical"`` or ``"degenerate"``, by the projection formula for ODEs."""
     n, values = system.size, _higher_derivatives(system)(x, p)
-    jacobian, (units, _) = matrix_balance(system.linearise(x, p)[0].sum(0), permute=False, separate=True)
+    jacobian, (units, _) = matrix_balance(linearise(system, x, p)[0].sum(0), permute=False, separate=True)
     second = np.einsum("ijk,i,j,k->ijk", values[: n**3].reshape(n, n, n), 1 / units, units, units)
     third = np.einsum("ijkl,i,j,k,l->ijkl", values[n**3 :].reshape(n, n, n, n), 1 / units, units, units, units)
     roots, left, right = eig(jacobian, left=True)

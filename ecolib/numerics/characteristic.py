@@ -4,9 +4,9 @@ import numpy as np
 from scipy.interpolate import BarycentricInterpolator
 from scipy.linalg import matrix_balance
 
+from ..algebra.spectrum import snapped
 from ..errors import EcolibError
-from .stability import snapped
-from .system import Array
+from .arrays import Array
 
 SHOWN = 8
 LARGEST_MATRIX = 1500

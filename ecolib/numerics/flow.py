@@ -1,6 +1,5 @@
 """The right-hand side that the integrators call: generated scalar code, in logarithms where that is safe."""
 
-import math
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import Any, NoReturn
@@ -8,10 +7,11 @@ from typing import Any, NoReturn
 import numpy as np
 import sympy as sp
 
+from ..algebra.system import System, system_of
 from ..errors import EcolibError
 from ..model import Model
-from .newton import typical_size
-from .system import Array, ScalarPrinter, System, floats, system_of
+from .arrays import Array, batched, floats, steady_rates, typical_size
+from .code import Scalar, define, straight_line
 
 # What a trial step gets where the rates cannot be evaluated, so that the integrator rejects it.
 REJECT = 1e150
@@ -68,18 +68,10 @@ def rate_code(system: System, kinds: tuple[str, ...], inputs: Sequence[str]) -> 
             return e.func(hoisted(fixed), *map(hoisted, e.func.make_args(moving)))
         return e.func(*map(hoisted, e.args))
 
-    shared, results = sp.cse([hoisted(rate) for rate in rates], sp.numbered_symbols("c"))
-    printer = ScalarPrinter()
-    lines += [f"{name} = {printer.doprint(value)}" for name, value in shared]
+    printer = Scalar()
+    shared, results = straight_line([hoisted(rate) for rate in rates], printer)
     once = [f"{name} = {printer.doprint(value)}" for value, name in constants.items()]
-    return once, lines, [printer.doprint(result) for result in results]
-
-
-def compiled(source: str, **names: Any) -> Callable[..., Any]:
-    """The function ``build`` that generated source defines."""
-    namespace = {**vars(math), **names}
-    exec(source, namespace)
-    return namespace["build"]
+    return once, lines + shared, results
 
 
 @lru_cache(maxsize=256)
@@ -87,7 +79,7 @@ def _builder(system: System, kinds: tuple[str, ...]) -> Callable[..., Any]:
     inputs = [f"u{i}" for i in range(system.size)]
     once, lines, results = rate_code(system, kinds, inputs)
     body = "\n            ".join(lines)
-    return compiled(f"""
+    return define(f"""
 def build({", ".join(map(str, system.p))}):
     {"; ".join(once)}
     def rates(u, t):
@@ -131,8 +123,8 @@ class Flow:
         x, first = self.states(u), self.states(self.start)
         at = ", ".join(f"{name} = {value:.4g}" for name, value in zip(self.names, x, strict=True))
         grown = abs(x) / typical_size(first)
-        rates = self.system.steady_rates
-        bottoms = self.system.batched(self.system.denominators)
+        rates = steady_rates(self.system)
+        bottoms = batched(self.system.denominators, self.system.x, self.system.p)
         small = abs(bottoms(x, self.p)) <= 1e-4 * abs(bottoms(first, self.p))
         nearby = [x + sign * 1e-6 * np.diag(typical_size(first))[i] for i in range(len(x)) for sign in (1, -1)]
         if grown.max() > 1e100:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from .arrays import Array
 from .characteristic import characteristic_roots
-from .system import Array
 
 MARGIN = 1e-12
 

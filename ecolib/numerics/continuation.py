@@ -4,9 +4,10 @@ from functools import lru_cache
 
 import numpy as np
 
+from ..algebra.expressions import slopes
 from ..errors import EcolibError
+from .arrays import Array, Batched, batched
 from .newton import Face
-from .system import Array, Batched, slopes
 
 LONGEST_STEP = 0.01
 MOST_STEPS = 5000
@@ -14,7 +15,9 @@ MOST_STEPS = 5000
 
 @lru_cache(maxsize=256)
 def _derivatives(face: Face, index: int) -> Batched:
-    return face.system.batched([*face.equations, *slopes(face.equations, [*face.unknowns, face.system.p[index]])])
+    return batched(
+        [*face.equations, *slopes(face.equations, [*face.unknowns, face.system.p[index]])], face.system.x, face.system.p
+    )
 
 
 class Curve:

@@ -8,10 +8,11 @@ import sympy as sp
 from sympy.polys.fields import FracField
 from sympy.polys.rings import PolyElement, PolyRing
 
-from .algebraic import Point, solve
+from .expressions import at_values
+from .polynomials import Point, solve
 from .reals import witness
-from .stability import Fraction
-from .system import System, at_values
+from .spectrum import Fraction
+from .system import System
 
 
 def faces(size: int) -> Iterator[tuple[bool, ...]]:

@@ -7,8 +7,8 @@ import numpy as np
 import sympy as sp
 
 from ..errors import EcolibError
+from .arrays import Array, Batched, batched
 from .newton import Face, in_cells, same
-from .system import Array, Batched
 
 SEED_LINES = 7
 NOT_ISOLATED = "the equilibria of this model are not isolated, so they cannot be counted; see equilibria"
@@ -30,7 +30,7 @@ def _closed_form(face: Face) -> Batched | None:
         equations = [e.xreplace(step) for k, e in enumerate(equations) if k != i]
         unknowns.remove(u)
     point = [solved.get(x, sp.S.Zero) for x in face.system.x]
-    return None if sp.Tuple(*point).has(sp.nan, sp.zoo) else face.system.batched(point)
+    return None if sp.Tuple(*point).has(sp.nan, sp.zoo) else batched(point, face.system.x, face.system.p)
 
 
 class _Sheets:

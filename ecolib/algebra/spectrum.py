@@ -10,8 +10,7 @@ import sympy as sp
 from sympy.polys.matrices import DomainMatrix
 from sympy.polys.rings import PolyElement, PolyRing
 
-from .algebraic import LINE, Point, U
-from .system import Array
+from .polynomials import LINE, Point, U
 
 Fraction = tuple[PolyElement, PolyElement]
 
@@ -39,7 +38,7 @@ def classify(eigenvalues: Sequence[complex], delayed: bool = False) -> tuple[str
     return stability, f"{stability} {'focus' if turning else 'node'}"
 
 
-def snapped(eigenvalues: Array, noise: float) -> tuple[complex, ...]:
+def snapped(eigenvalues: Any, noise: float) -> tuple[complex, ...]:
     """Floating-point eigenvalues, with parts that rounding could have caused set to zero."""
     real = np.where(abs(eigenvalues.real) > noise, eigenvalues.real, 0)
     imag = np.where(abs(eigenvalues.imag) > 1e-7 * abs(eigenvalues), eigenvalues.imag, 0)

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from scipy.integrate import ODEintWarning, odeint
 
+from .arrays import Array
 from .flow import REJECT, Flow
-from .system import Array
 
 # LSODA's work is limited between outputs, so a stall is noticed within this share of the time span.
 CHECKPOINTS = 200

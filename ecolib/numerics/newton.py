@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from .system import Array, System, per_capita, slopes
+from ..algebra.expressions import per_capita, slopes
+from ..algebra.system import System
+from .arrays import Array, batched
 
 
 def magnitude(e: sp.Expr) -> sp.Expr:
@@ -69,8 +71,8 @@ class Face:
         self.possible = self.defined and not any(e.is_number for e in self.equations)
         if self.possible:
             self.unknowns = [system.x[i] for i in self.alive]
-            self.evaluate = system.batched([*self.equations, *slopes(self.equations, self.unknowns)])
-            self._sizes = system.batched([*self.equations, *map(magnitude, self.equations)])
+            self.evaluate = batched([*self.equations, *slopes(self.equations, self.unknowns)], system.x, system.p)
+            self._sizes = batched([*self.equations, *map(magnitude, self.equations)], system.x, system.p)
 
     def balanced(self, x: Array, p: Sequence[Any] | Array, tolerance: float = 1e-11) -> Array:
         """Whether each equation's terms cancel at each point."""
@@ -153,8 +155,3 @@ def distinct(points: Array) -> list[Array]:
         kept.append(points[:, 0])
         points = points[:, ~same(points[:, :1], points)]
     return kept
-
-
-def typical_size(start: Array) -> Array:
-    """A guess at the size of each state."""
-    return np.where(start == 0, abs(start).max() or 1.0, abs(start))

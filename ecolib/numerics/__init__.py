@@ -1,0 +1,1 @@
+"""Floating-point methods, one of each. Their tolerances are named in ``tolerances``."""

@@ -1,0 +1,1 @@
+"""How close is close enough. Every tolerance is relative, so that no answer depends on the units."""
