@@ -7,6 +7,7 @@ from typing import Any
 
 import sympy as sp
 from sympy.printing.latex import LatexPrinter
+from sympy.printing.str import StrPrinter
 
 
 def number(value: complex, digits: int = 6) -> str:
@@ -21,7 +22,7 @@ def number(value: complex, digits: int = 6) -> str:
 def exact_number(value: sp.Expr) -> str:
     """An exact number as a decimal if that loses nothing, and otherwise as it is."""
     decimal = f"{float(value):.15g}"
-    return decimal if sp.Rational(decimal) == value else str(value)
+    return decimal if sp.Rational(decimal) == value else formula(value)
 
 
 def spectrum(eigenvalues: Iterable[complex], digits: int = 4) -> str:
@@ -31,6 +32,16 @@ def spectrum(eigenvalues: Iterable[complex], digits: int = 4) -> str:
         for z in eigenvalues
         if z.imag >= 0
     )
+
+
+class _TextPrinter(StrPrinter):
+    def _print_Exp1(self, expr: sp.Expr) -> str:
+        return "exp(1)"
+
+
+def formula(value: Any) -> str:
+    """An expression as plain text. Euler's number is exp(1), since E is a common name for a state."""
+    return str(_TextPrinter().doprint(value))
 
 
 class _Printer(LatexPrinter):
@@ -112,6 +123,12 @@ def html_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     head = "".join(f'<th scope="col">{cell}</th>' if cell else "<td></td>" for cell in header)
     body = "\n".join("<tr>" + "".join(f"<td>{cell}</td>" for cell in row) + "</tr>" for row in rows)
     return f'<div class="ecolib-table"><table><thead><tr>{head}</tr></thead><tbody>\n{body}\n</tbody></table></div>'
+
+
+def footnote(sentences: Iterable[str]) -> str:
+    """The small print under a table, from sentences that are HTML already."""
+    text = " ".join(sentences)
+    return f'<p class="ecolib-footnote">{text}</p>' if text else ""
 
 
 def text_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:

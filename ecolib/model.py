@@ -15,7 +15,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from .errors import EcolibError, suggest
-from .markup import tex
+from .markup import formula, tex
 
 Name: TypeAlias = str | sp.Symbol
 
@@ -83,7 +83,7 @@ def _rate(state: Name, rate: Any) -> sp.Expr:
             f"the rate of {state} must be a sympy expression, not {type(rate).__name__}; parse_model reads text"
         )
     if rate.has(sp.I, sp.nan, sp.zoo, sp.oo, -sp.oo):
-        raise EcolibError(f"the rate of {state} is not finite and real: {rate}")
+        raise EcolibError(f"the rate of {state} is not finite and real: {formula(rate)}")
     for call in rate.atoms(AppliedUndef):
         raise EcolibError(f"the rate of {state} calls the undefined function {call}; a past state is delay(x, tau)")
     return _without_floats(rate)
@@ -223,8 +223,8 @@ class Model:
         return hash(self._key())
 
     def __repr__(self) -> str:
-        lines = [f"{state}' = {rate}" for state, rate in self.equations.items()]
-        lines.append(", ".join(f"{name} = {value}" for name, value in self.parameters.items()))
+        lines = [f"{state}' = {formula(rate)}" for state, rate in self.equations.items()]
+        lines.append(", ".join(f"{name} = {formula(value)}" for name, value in self.parameters.items()))
         return "\n".join(lines).strip()
 
     def _repr_latex_(self) -> str:
@@ -267,7 +267,7 @@ class Example:
     def settings(self) -> dict[str, Any]:
         """The case in plain numbers, as the browser reads it. Its equations tell which explorers can show it."""
         return {
-            "model": "\n".join(f"{state}' = {rate}" for state, rate in self.model.equations.items()),
+            "model": "\n".join(f"{state}' = {formula(rate)}" for state, rate in self.model.equations.items()),
             "parameters": {name: float(value) for name, value in self.model.parameters.items()},
             "start": [float(value) for value in self.model.initial.values()],
             "look": self.look,

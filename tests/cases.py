@@ -1,11 +1,12 @@
 """Models and paths that several test files share."""
 
 from pathlib import Path
+from unittest.mock import patch
 
 import sympy as sp
 import yaml
 
-from ecolib import Model, delay, models
+from ecolib import Model, delay, equilibria, models
 
 ROOT = Path(__file__).parents[1]
 SITE = ROOT / "_build" / "html"
@@ -44,3 +45,9 @@ def rescaled(model, size, rate):
 
 def coordinates(found):
     return [tuple(e.state.values()) for e in found]
+
+
+def searched(model, **options):
+    """The equilibria by the numerical search alone."""
+    with patch("ecolib.solvers.equilibria.EXACT_SECONDS", 0):
+        return equilibria(model, **options)

@@ -36,6 +36,14 @@ def in_pieces(e: sp.Expr, probe: Mapping[sp.Symbol, sp.Symbol]) -> sp.Expr:
     return e.func(*(in_pieces(part, probe) for part in e.args))
 
 
+def _readable(condition: sp.Basic) -> sp.Basic:
+    """The condition with its constant on the right: x >= 1 for 0 >= 1 - x."""
+    if not isinstance(condition, sp.Rel):
+        return condition
+    constant, rest = (condition.lhs - condition.rhs).as_coeff_Add()
+    return condition.func(rest, -constant).canonical
+
+
 def piece_at(e: sp.Expr, point: Mapping[sp.Symbol, sp.Expr]) -> tuple[sp.Expr, list[sp.Basic]]:
     """The smooth formula that the expression follows at a point, and the conditions under which it does."""
     if not e.has(*CORNERS):
@@ -47,7 +55,7 @@ def piece_at(e: sp.Expr, point: Mapping[sp.Symbol, sp.Expr]) -> tuple[sp.Expr, l
     for formula, condition in _pieces(e):
         if condition.xreplace(point):
             smooth, inner = piece_at(formula, point)
-            return smooth, [c for c in (*passed, condition, *inner) if c != sp.true]
+            return smooth, [_readable(c) for c in (*passed, condition, *inner) if c != sp.true]
         passed.append(sp.Not(condition))
     return sp.nan, passed
 

@@ -1,39 +1,57 @@
-"""A limit on work whose cost cannot be foreseen, such as a Gröbner basis."""
+"""A limit on work whose cost cannot be foreseen, such as a Gröbner basis.
 
-import ctypes
-import threading
+sympy cannot be asked to stop. Signals need Unix and the main thread, and a browser has no threads to watch from.
+So a trace function looks at the clock whenever the work calls a function, which makes the work about twice as slow.
+"""
+
+import inspect
+import sys
 import time
 from collections.abc import Callable
-from typing import TypeVar
+from types import FrameType
+from typing import Any, TypeVar
 
 T = TypeVar("T")
 
+# This thread's own processor time, where the platform has such a clock.
+clock: Callable[[], float] = getattr(time, "thread_time", time.perf_counter)
+SECONDS_BETWEEN_LOOKS = 0.05
 
-class _Expired(BaseException):
-    """Not an Exception, so that no library's ``except`` swallows it."""
+
+def _may_interrupt(frame: FrameType) -> bool:
+    """Python drops an exception raised in a finaliser, such as z3's or a generator's, and prints a warning."""
+    package = frame.f_globals.get("__name__", "").partition(".")[0]
+    return package in ("sympy", "mpmath") and not frame.f_code.co_flags & inspect.CO_GENERATOR
 
 
-def within(seconds: float, work: Callable[[], T]) -> T | None:
-    """The result of pure-Python work, or None if it needs more processor time than this.
-
-    sympy cannot be asked to stop, and signals need Unix and the main thread, so a watcher raises in this thread.
-    """
-    worker, done, lock = ctypes.c_ulong(threading.get_ident()), threading.Event(), threading.Lock()
-    end = time.process_time() + seconds
-
-    def watch() -> None:
-        while not done.wait(0.1):
-            with lock:
-                if time.process_time() > end and not done.is_set():
-                    ctypes.pythonapi.PyThreadState_SetAsyncExc(worker, ctypes.py_object(_Expired))
-                    return
-
-    threading.Thread(target=watch, daemon=True).start()
-    try:
-        try:
-            return work()
-        finally:
-            with lock:
-                done.set()
-    except _Expired:
+def within(seconds: float, work: Callable[[], T], tick: Callable[[], None] = lambda: None) -> T | None:
+    """The result of work done in sympy, or None if it needs more of this thread's time. ``tick`` is called often."""
+    if seconds <= 0:
         return None
+    end, next_look, running = clock() + seconds, 0.0, True
+    now = time.perf_counter
+
+    class Expired(BaseException):
+        def __del__(self) -> None:
+            # Raising switches the trace off. If a bare `except` swallowed this, the work goes on, and so must we.
+            if running:
+                sys.settrace(watch)
+
+    def watch(frame: FrameType, event: str, argument: Any) -> None:
+        nonlocal next_look
+        if now() > next_look and _may_interrupt(frame):
+            if clock() > end:
+                raise Expired
+            tick()
+            next_look = now() + SECONDS_BETWEEN_LOOKS
+
+    earlier = sys.gettrace()
+    sys.settrace(watch)
+    try:
+        return work()
+    except Expired:
+        running = False
+        return None
+    finally:
+        running = False
+        sys.settrace(earlier)

@@ -51,3 +51,60 @@ def slopes(rates: Sequence[sp.Expr], variables: Sequence[sp.Symbol]) -> list[sp.
         return sp.powsimp(derivative, combine="exp") if derivative.has(1 / variable) else derivative
 
     return [slope(rate, variable) for rate in rates for variable in variables]
+
+
+def magnitude(e: sp.Expr) -> sp.Expr:
+    """The size against which an expression's rounding error is small: roughly, its size if no terms cancelled."""
+    size = e if e.is_nonnegative else sp.Abs(e, evaluate=False)
+    if e.is_Atom or e.is_number:
+        return abs(e)
+    if e.is_Add or e.is_Mul:
+        return e.func(*map(magnitude, e.args))
+    if isinstance(e, sp.Max | sp.Min):
+        return size
+    if isinstance(e, sp.Piecewise):
+        return sp.Piecewise(*((magnitude(formula), condition) for formula, condition in e.args))
+    # Any other function passes the error of its argument on, multiplied by its slope.
+    inner, u = e.args[0], sp.Dummy(real=True)
+    if e.is_Pow and not (inner.has(sp.Add) and e.exp.is_positive):
+        return size
+    slope = sp.powsimp(e.func(u, *e.args[1:]).diff(u)).xreplace({u: inner})
+    if e.is_Pow and not (e.exp - 1).is_nonnegative:
+        return magnitude(inner) ** e.exp
+    return size + sp.Abs(slope, evaluate=False) * magnitude(inner)
+
+
+def simple_zeros(e: sp.Expr) -> sp.Expr:
+    """An expression with the same zeros that suits Newton's method: no factor is squared, and none is an exp."""
+    factors = [f for f in sp.Mul.make_args(e) if not isinstance(f, sp.exp)]
+    return sp.Mul(*(f.base if f.is_Pow and f.exp.is_Number and f.exp > 1 else f for f in factors))
+
+
+def without_overflow(e: sp.Expr, probe: Mapping[sp.Symbol, sp.Symbol]) -> sp.Expr:
+    """The same function, with each fraction such as 1/(1 + exp(u)) divided through by its largest exponential.
+
+    A steep switch would otherwise have the slope inf/inf. The divisor is in the probe's symbols, and so a constant.
+    """
+    if not e.has(sp.exp) or isinstance(e, sp.Rel):
+        return e
+    if not (e.is_Mul or e.is_Pow):
+        return e.func(*(without_overflow(part, probe) for part in e.args))
+
+    def exponent(term: sp.Expr) -> sp.Expr:
+        return sp.Add(*(factor.args[0] for factor in sp.Mul.make_args(term) if isinstance(factor, sp.exp)))
+
+    def shifted(term: sp.Expr, shift: sp.Expr) -> sp.Expr:
+        others = [factor for factor in sp.Mul.make_args(term) if not isinstance(factor, sp.exp)]
+        return sp.Mul(*others) * sp.exp(exponent(term) + shift)
+
+    factors, shift = [], sp.S.Zero
+    for factor in sp.Mul.make_args(e):
+        base, power = factor.args if factor.is_Pow else (factor, sp.S.One)
+        exponents = [exponent(term).xreplace(probe) for term in sp.Add.make_args(base)]
+        if base.is_Add and power.is_negative and any(u.has(*probe.values()) for u in exponents):
+            largest = sp.Max(*exponents, evaluate=False)
+            factor, shift = sp.Add(*(shifted(term, -largest) for term in base.args)) ** power, shift + power * largest
+        elif base.is_Add:
+            factor = without_overflow(base, probe) ** power
+        factors.append(factor)
+    return shifted(sp.Mul(*factors), shift)

@@ -1,10 +1,12 @@
-"""All real solutions of polynomial equations, exactly: Gröbner bases, then one variable, then root isolation."""
+"""All real solutions of polynomial equations, exactly: Gröbner bases, then one variable, then root isolation.
+
+The Gröbner bases, the factoring and the isolation of roots are sympy's. ``sympy.solve`` can drop solutions silently.
+"""
 
 from collections.abc import Iterator, Sequence
-from itertools import count, product
+from itertools import combinations, count, product
 from typing import Any
 
-import mpmath
 import sympy as sp
 from sympy.polys.groebnertools import groebner
 from sympy.polys.matrices import DomainMatrix
@@ -16,12 +18,24 @@ LINE = PolyRing([U], sp.QQ)
 FIRST_THEN_GREVLEX = ProductOrder((sp.lex, lambda m: m[:1]), (sp.grevlex, lambda m: m[1:]))
 
 
+def evaluate(polynomial: PolyElement, values: Sequence[Any]) -> Any:
+    """A polynomial at these fractions. Calling it would do the same, but builds a new ring for every variable."""
+    total = sp.QQ.zero
+    for powers, term in polynomial.items():
+        for value, power in zip(values, powers, strict=True):
+            if power:
+                term = term * value**power
+        total += term
+    return total
+
+
 class Point:
     """A real point whose coordinates are polynomials in one isolated root of an irreducible polynomial."""
 
     def __init__(self, modulus: PolyElement, interval: tuple[Any, Any], coordinates: Sequence[PolyElement]) -> None:
         self.modulus, self.interval = modulus, interval
-        self.coordinates = [coordinate % modulus for coordinate in coordinates]
+        self.coordinates = [c if c.is_ground else c % modulus for c in coordinates]
+        self.rational = modulus.degree() == 1
 
     def reduce(self, polynomial: PolyElement) -> PolyElement:
         """A polynomial in the coordinates as one in the root. It is zero here only if the result is zero."""
@@ -34,24 +48,27 @@ class Point:
             total += term
         return total
 
-    def value(self, polynomial: PolyElement, digits: int = 20) -> sp.Rational:
-        """A reduced polynomial at the root, with that many digits guaranteed, and so with the right sign."""
+    def value(self, polynomial: PolyElement, digits: int = 20) -> Any:
+        """A reduced polynomial at the root, as a fraction with that many digits right, and so with the right sign."""
         if polynomial.is_ground:
-            return sp.QQ.to_sympy(polynomial.coeff(1))
+            return polynomial.get((0,), sp.QQ.zero)
         slope = LINE({powers: abs(c) for powers, c in polynomial.diff(0).terms()})
         for extra in count(1):
             low, high = self.interval
             middle, error = polynomial(low), slope(max(abs(low), abs(high))) * (high - low)
             if error * 10**digits < abs(middle):
-                with mpmath.workdps(digits + 5):
-                    return sp.Rational(sp.Float(mpmath.mpf(middle.numerator) / middle.denominator, digits + 5))
+                return sp.QQ.from_sympy(sp.Rational(sp.QQ.to_sympy(middle).evalf(digits + 5)))
             width = (high - low) / 10 ** (digits * extra)
             self.interval = LINE.dup_refine_real_root(self.modulus, low, high, eps=width, fast=True)
         raise AssertionError
 
+    def near(self, digits: int = 20) -> list[Any]:
+        """The coordinates as fractions with that many digits right."""
+        return [self.value(coordinate, digits) for coordinate in self.coordinates]
+
     def exact(self) -> list[sp.Expr]:
         """The coordinates as sympy numbers: fractions, square roots, or polynomials in a CRootOf."""
-        if self.modulus.degree() == 1:
+        if self.rational:
             return [c.as_expr() for c in self.coordinates]
         polynomial = sp.Poly(self.modulus.as_expr(sp.Symbol("x")))
         index = polynomial.count_roots(sup=sp.QQ.to_sympy(self.interval[0]))
@@ -104,6 +121,32 @@ def _saturate(basis: list[PolyElement], guard: PolyElement) -> list[PolyElement]
     return groebner([g.set_ring(ring) for g in extended if g.degree(0) <= 0], ring)
 
 
+def _linear_point(equations: Sequence[PolyElement], ring: PolyRing) -> Point | None:
+    """The one solution of linear equations, if they have exactly one. This is much quicker than a Gröbner basis."""
+    size = ring.ngens
+    rows = [{(m.index(1) if any(m) else size): c for m, c in e.items()} for e in equations]
+    echelon, pivots = DomainMatrix(dict(enumerate(rows)), (len(rows), size + 1), sp.QQ).rref()
+    if pivots != tuple(range(size)):
+        return None
+    origin = (sp.QQ.zero, sp.QQ.zero)
+    return Point(LINE.gens[0], origin, [LINE.ground_new(-row[size]) for row in echelon.to_list()[:size]])
+
+
+def dimension(basis: Sequence[PolyElement], ring: PolyRing) -> int:
+    """The dimension of the complex solutions: the most variables that make up no leading monomial by themselves."""
+    supports = [{i for i, power in enumerate(g.LM) if power} for g in basis]
+    subsets = (set(some) for size in range(ring.ngens, -1, -1) for some in combinations(range(ring.ngens), size))
+    return next(len(free) for free in subsets if not any(support <= free for support in supports))
+
+
+def minors(basis: Sequence[PolyElement], ring: PolyRing) -> list[PolyElement]:
+    """Polynomials that all vanish just at the singular points of a family of solutions."""
+    size = ring.ngens - dimension(basis, ring)
+    jacobian = DomainMatrix([[g.diff(x) for x in ring.gens] for g in basis], (len(basis), ring.ngens), ring.to_domain())
+    choices = product(combinations(range(len(basis)), size), combinations(range(ring.ngens), size))
+    return [minor for rows, columns in choices if (minor := jacobian.extract(rows, columns).det().rem(list(basis)))]
+
+
 def solve(
     equations: Sequence[PolyElement], guards: Sequence[PolyElement], ring: PolyRing
 ) -> tuple[list[Point], list[list[PolyElement]]]:
@@ -111,7 +154,14 @@ def solve(
 
     A point may be listed twice, and may lie on a family.
     """
-    basis = groebner([e for e in equations if e], ring)
+    equations = [e for e in equations if e]
+    if any(e.is_ground for e in equations):
+        return [], []
+    if all(e.is_linear for e in equations) and (point := _linear_point(equations, ring)):
+        values = point.near()
+        allowed = all(evaluate(guard, values) for guard in guards)
+        return ([point] if allowed else []), []
+    basis = groebner(equations, ring)
     for guard in guards:
         if basis and not guard.is_ground and not _is_finite(basis, ring):
             basis = _saturate(basis, guard)

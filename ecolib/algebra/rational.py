@@ -1,34 +1,50 @@
 """Every equilibrium of a rational model, face by face: each choice of absent species is solved on its own."""
 
-from collections.abc import Iterator
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import product
+from typing import NamedTuple
 
 import sympy as sp
-from sympy.polys.fields import FracField
-from sympy.polys.rings import PolyElement, PolyRing
+from sympy.polys.fields import FracElement, FracField
+from sympy.polys.rings import PolyElement
 
 from .expressions import at_values
-from .polynomials import Point, solve
+from .polynomials import Point, dimension, minors, solve
 from .reals import witness
-from .spectrum import Fraction
-from .system import System
+from .system import Face, System
+
+Basis = list[PolyElement]
+Fraction = tuple[PolyElement, PolyElement]
+DIGITS = 30
+# An algebraic constant is told from its conjugates by lying this close, relatively, to its rounded value.
+WINDOW = sp.Rational(1, 10**20)
 
 
-def faces(size: int) -> Iterator[tuple[bool, ...]]:
-    """Every choice of the states that are not zero, the emptiest first."""
-    return iter(sorted(product((True, False), repeat=size), key=sum))
+class Family(NamedTuple):
+    """A continuum of equilibria: where the equations are zero and the conditions are true."""
+
+    equations: list[sp.Expr]
+    conditions: list[sp.Basic]
+    dimension: int
 
 
 @dataclass
 class Solutions:
-    """What the exact search found. Where a constant had to be rounded, ``proved`` is false."""
+    """What the faces that were solved hold. ``limits`` are on faces where a rate is 0/0, the ``undefined`` ones."""
 
-    proved: bool
-    jacobian: list[list[Fraction]]
     points: list[Point] = field(default_factory=list)
-    families: list[list[sp.Expr]] = field(default_factory=list)
-    undefined: list[tuple[bool, ...]] = field(default_factory=list)
+    bases: list[Basis] = field(default_factory=list)
+    limits: list[Point] = field(default_factory=list)
+    undefined: list[Face] = field(default_factory=list)
+    left_out: int = 0
+
+    def add(self, other: "Solutions") -> None:
+        """Take in those of another face."""
+        self.points += other.points
+        self.bases += other.bases
+        self.limits += other.limits
+        self.undefined += other.undefined
+        self.left_out += other.left_out
 
 
 def _irrational(expression: sp.Expr) -> set[sp.Expr]:
@@ -37,65 +53,131 @@ def _irrational(expression: sp.Expr) -> set[sp.Expr]:
     return set().union(*map(_irrational, expression.args))
 
 
-def _has_points(family: list[PolyElement], guards: list[PolyElement], signs: list[sp.Basic]) -> bool:
-    conditions = [sp.Eq(g.as_expr(), 0) for g in family] + [sp.Ne(g.as_expr(), 0) for g in guards]
-    return witness([*conditions, *signs]) is not None
+def _lowest_terms(polynomial: PolyElement, absent: Sequence[int]) -> tuple[int, PolyElement]:
+    """The lowest degree in the absent states, and the terms that have it. They dominate near the face."""
+    degrees = {powers: sum(map(powers.__getitem__, absent)) for powers in polynomial}
+    lowest = min(degrees.values())
+    return lowest, polynomial.new({powers: polynomial[powers] for powers in degrees if degrees[powers] == lowest})
 
 
-def exact_equilibria(system: System, values: list[sp.Expr], feasible_only: bool) -> Solutions | None:
-    """The equilibria, or None if the rates are not rational functions of the states."""
-    rates = [at_values(rate, dict(zip(system.p, values, strict=True))) for rate in system.steady]
-    if not all(rate.is_rational_function(*system.x) for rate in rates):
-        return None
-    # A constant such as √2 becomes one more unknown, tied by its minimal polynomial. One such as 1/e is rounded.
-    constants = sorted(set().union(*map(_irrational, rates)), key=str)
-    roots = {c: sp.Dummy(real=True) for c in constants if c.is_algebraic and not c.is_Float}
-    rounded = {c: sp.Rational(str(c.evalf(30))) for c in constants if c not in roots}
-    fractions = FracField([*system.x, *roots.values()], sp.QQ, sp.grevlex)
-    ring: PolyRing = fractions.ring
-    exact_rates = [fractions.from_expr(rate.xreplace(roots | rounded)) for rate in rates]
-    ties = [ring(sp.minimal_polynomial(c, symbol)) for c, symbol in roots.items()]
-    nearby = {symbol: sp.Rational(str(c.evalf(30))) for c, symbol in roots.items()}
-    windows = [(symbol - near) ** 2 < (near / 10**20) ** 2 for symbol, near in nearby.items()]
-    x = ring.gens[: system.size]
-    jacobian = [[(f.numer.diff(v) * f.denom - f.numer * f.denom.diff(v), f.denom**2) for v in x] for f in exact_rates]
-    found = Solutions(not rounded, jacobian)
+def _on_face(rate: FracElement, absent: Sequence[int]) -> tuple[Fraction | None, bool]:
+    """The rate's limit on a face, or None if it has none; and whether the rate is defined there."""
+    ring = rate.field.ring
+    if not rate:
+        return (ring.zero, ring.one), True
+    (above, top), (below, bottom) = _lowest_terms(rate.numer, absent), _lowest_terms(rate.denom, absent)
+    if above > below:
+        return (ring.zero, ring.one if below else bottom), not below
+    if not bottom.is_ground:
+        _, top, cancelled = top.cofactors(bottom)
+        bottom = cancelled if below else bottom
+    if below and any(powers[i] for part in (top, bottom) for powers in part for i in absent):
+        return None, False
+    return (top, bottom), not below
 
-    families: list[list[PolyElement]] = []
-    for face in faces(system.size):
-        absent = [v for v, present in zip(x, face, strict=True) if not present]
-        alive = [v for v in x if v not in absent]
-        guards = [f.denom.rem(absent) for f in exact_rates]
-        if not all(guards):
-            found.undefined.append(face)
-            continue
-        equations = [_without(f.numer.rem(absent), alive, guard) for f, guard in zip(exact_rates, guards, strict=True)]
-        points, curves = solve([*equations, *absent, *ties], [*alive, *guards], ring)
-        signs = [v.as_expr() > 0 for v in alive if feasible_only]
-        families += [curve for curve in curves if _has_points(curve, [*alive, *guards], signs + windows)]
-        for point in points:
-            at = dict(zip(ring.symbols, (point.value(c, 30) for c in point.coordinates), strict=True))
-            if all(condition.xreplace(at) for condition in signs + windows):
+
+def _without_states(polynomial: PolyElement, size: int) -> PolyElement:
+    """The polynomial without the powers of states that divide it, which are not zero on this face."""
+    if not polynomial:
+        return polynomial
+    shared = [min(powers) for powers in zip(*polynomial, strict=True)]
+    shared[size:] = [0] * (len(shared) - size)
+    return polynomial.new({polynomial.ring.monomial_ldiv(m, shared): c for m, c in polynomial.items()})
+
+
+class RationalModel:
+    """A model at given parameter values, as fractions of polynomials.
+
+    A constant such as √2 becomes one more unknown, tied by its minimal polynomial. One such as 1/e has to be
+    rounded, and then ``exact`` is false.
+    """
+
+    def __init__(self, system: System, values: dict[sp.Symbol, sp.Expr], signed: Sequence[bool]) -> None:
+        balances = [at_values(balance, values) for balance in system.balances]
+        on_levels = [at_values(rate.xreplace(system.now), values) for rate in system.dynamics if system.determined]
+        constants = sorted(set().union(*map(_irrational, balances + on_levels)), key=str)
+        rounded = {c: sp.Rational(str(c.evalf(DIGITS))) for c in constants}
+        self.roots = {c: sp.Dummy(real=True) for c in constants if c.is_algebraic and not c.is_Float}
+        self.exact, self.signed = len(self.roots) == len(constants), signed
+        fractions = FracField([*system.x, *self.roots.values()], sp.QQ, sp.grevlex)
+        self.ring = fractions.ring
+        self.ties = [self.ring(sp.minimal_polynomial(c, symbol)) for c, symbol in self.roots.items()]
+        self.windows = [(symbol - rounded[c]) ** 2 < (WINDOW * rounded[c]) ** 2 for c, symbol in self.roots.items()]
+        self.balances = [fractions.from_expr(balance.xreplace(rounded | self.roots)) for balance in balances]
+        dynamics = [fractions.from_expr(rate.xreplace(rounded | self.roots)) for rate in on_levels] or self.balances
+        # At an equilibrium the numerators vanish, so the quotient rule has only its first term.
+        self.jacobian = [[(rate.numer.diff(self.ring.gens[i]), rate.denom) for i in system.free] for rate in dynamics]
+
+    def solve(self, face: Face) -> Solutions:
+        """The equilibria at which just these states are not zero."""
+        absent = [i for i, present in enumerate(face) if not present]
+        restricted = [_on_face(balance, absent) for balance in self.balances]
+        defined = all(defined for _, defined in restricted)
+        fractions = [fraction for fraction, _ in restricted if fraction]
+        if len(fractions) < len(face):
+            return Solutions(undefined=[face])
+        x = self.ring.gens
+        equations = [*(_without_states(top, len(face)) for top, _ in fractions), *(x[i] for i in absent), *self.ties]
+        guards = [x[i] for i, present in enumerate(face) if present]
+        guards += [bottom for _, bottom in fractions if not bottom.is_ground]
+        positive = [i for i, present in enumerate(face) if present and not self.signed[i]]
+        found = self._real_solutions(equations, guards, positive)
+        return found if defined else Solutions(limits=found.points, undefined=[face])
+
+    def _real_solutions(self, equations: Basis, guards: Basis, positive: list[int]) -> Solutions:
+        points, bases = solve(equations, guards, self.ring)
+        found = Solutions()
+        for point in filter(self._has_our_constants, _distinct(points)):
+            if all(point.value(point.coordinates[i]) > 0 for i in positive):
                 found.points.append(point)
+            else:
+                found.left_out += 1
+        for basis in bases:
+            real = [*(sp.Eq(g.as_expr(), 0) for g in basis), *(sp.Ne(g.as_expr(), 0) for g in guards), *self.windows]
+            feasible = real + [self.ring.symbols[i] > 0 for i in positive]
+            if witness(feasible) is None:
+                found.left_out += witness(real) is not None
+                continue
+            # Where every real point is singular, as on x² + y² = 0, the real family is smaller than it looks.
+            tests = [] if all(g.is_linear for g in basis) else minors(basis, self.ring)
+            if tests and witness([*feasible, sp.Or(*(sp.Ne(test.as_expr(), 0) for test in tests))]) is None:
+                found.add(self._real_solutions(basis + tests, guards, positive))
+            else:
+                found.bases.append(basis)
+        if bases:
+            found.points = _distinct(found.points)
+        return found
 
-    def inside(small: list[PolyElement], large: list[PolyElement]) -> bool:
-        return not any(g.rem(small) for g in large)
+    def _has_our_constants(self, point: Point) -> bool:
+        if not self.windows:
+            return True
+        values = dict(zip(self.ring.symbols, map(sp.QQ.to_sympy, point.near(DIGITS)), strict=True))
+        return all(window.xreplace(values) for window in self.windows)
 
-    families = [f for i, f in enumerate(families) if f not in families[:i]]
-    families = [f for f in families if not any(g != f and inside(f, g) for g in families)]
-    back = {symbol: c for c, symbol in roots.items()}
-    found.families = [[e for g in family if (e := sp.expand(g.as_expr().xreplace(back))) != 0] for family in families]
-    isolated = [point for point in found.points if all(any(map(point.reduce, family)) for family in families)]
-    # Splitting a family can reach one point along two routes.
-    found.points = list({tuple(p.value(c, 40).evalf(30) for c in p.coordinates): p for p in isolated}.values())
-    return found
+    def families(self, found: Solutions) -> list[Family]:
+        """The continua, without those that lie inside another."""
+        bases = [basis for i, basis in enumerate(found.bases) if basis not in found.bases[:i]]
+        constants = {symbol: c for c, symbol in self.roots.items()}
+        families = []
+        for basis in bases:
+            if all(other == basis or any(g.rem(basis) for g in other) for other in bases):
+                equations = [sp.expand(g.as_expr().xreplace(constants)) for g in basis]
+                families.append(Family([e for e in equations if e != 0], [], dimension(basis, self.ring)))
+        return families
 
 
-def _without(numerator: PolyElement, alive: list[PolyElement], denominator: PolyElement) -> PolyElement:
-    """The numerator without the factors that cannot vanish on this face."""
-    if numerator:
-        numerator = numerator.cofactors(denominator)[1]
-        for state in alive:
-            while not numerator % state:
-                numerator = numerator.exquo(state)
-    return numerator
+def _distinct(points: list[Point]) -> list[Point]:
+    """Each point once. Splitting a family can reach one along two routes."""
+    if len(points) < 2:
+        return points
+    return list({tuple(sp.QQ.to_sympy(c).evalf(DIGITS) for c in p.near(DIGITS + 10)): p for p in points}.values())
+
+
+def isolated(found: Solutions) -> list[Point]:
+    """The points that lie on no continuum."""
+    return [point for point in found.points if all(any(map(point.reduce, basis)) for basis in found.bases)]
+
+
+def is_rational(system: System, values: dict[sp.Symbol, sp.Expr]) -> bool:
+    """Whether every rate is a rational function of the states."""
+    return all(at_values(balance, values).is_rational_function(*system.x) for balance in system.balances)

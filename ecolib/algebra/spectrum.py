@@ -1,48 +1,24 @@
-"""What eigenvalues say about an equilibrium, and eigenvalues whose signs can be trusted."""
+"""Eigenvalues at an exact point, whose signs can be trusted in any units."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable
 from itertools import pairwise
 from typing import Any
 
 import mpmath
-import numpy as np
 import sympy as sp
 from sympy.polys.matrices import DomainMatrix
 from sympy.polys.rings import PolyElement, PolyRing
 
-from .polynomials import LINE, Point, U
+from .complex_roots import REAL, complex_roots
+from .polynomials import LINE, Point, U, evaluate
+from .rational import Fraction
+from .stability import rightmost_first
 
-Fraction = tuple[PolyElement, PolyElement]
-
-
-def rightmost_first(eigenvalues: Iterable[complex]) -> tuple[complex, ...]:
-    """Sorted by real part; of a conjugate pair the upper one leads."""
-    return tuple(sorted(map(complex, eigenvalues), key=lambda z: (-z.real, abs(z.imag), -z.imag)))
-
-
-def classify(eigenvalues: Sequence[complex], delayed: bool = False) -> tuple[str, str]:
-    """Stability and kind. A real part counts as zero only if it is exactly zero."""
-    lead = eigenvalues[0]
-    if lead.real == 0:
-        return "marginal", "degenerate" if 0 in eigenvalues else "centre"
-    stability = "stable" if lead.real < 0 else "unstable"
-    # A delay equation always has roots far to the left, so only its leading root names its kind.
-    turning = bool(lead.imag) if delayed else any(z.imag for z in eigenvalues)
-    if delayed and lead.real > 0:
-        return stability, "unstable focus" if turning else "saddle"
-    if lead.real > 0:
-        if eigenvalues[-1].real < 0:
-            return stability, "saddle-focus" if turning else "saddle"
-        if eigenvalues[-1].real == 0:
-            return stability, "degenerate"
-    return stability, f"{stability} {'focus' if turning else 'node'}"
-
-
-def snapped(eigenvalues: Any, noise: float) -> tuple[complex, ...]:
-    """Floating-point eigenvalues, with parts that rounding could have caused set to zero."""
-    real = np.where(abs(eigenvalues.real) > noise, eigenvalues.real, 0)
-    imag = np.where(abs(eigenvalues.imag) > 1e-7 * abs(eigenvalues), eigenvalues.imag, 0)
-    return rightmost_first(real + 1j * imag)
+FIRST_DIGITS = 30
+# A real part is settled when twice the digits change it by less than this share.
+SETTLED = 1e-6
+# Floats give a real part well enough when it is at least this share of its eigenvalue.
+CLEAR_OF_THE_AXIS = 1e-8
 
 
 def _real_roots(polynomial: PolyElement, sign: Callable[[Any], int]) -> int:
@@ -76,49 +52,65 @@ def _on_the_axis(jacobian: list[list[Fraction]], point: Point) -> tuple[int, int
     )
     while odd:
         even, odd = odd, even % odd
-    on_axis = _real_roots(even, lambda c: int(sp.sign(point.value(LINE.from_list(c.to_list()), 5))))
+    on_axis = _real_roots(even, lambda c: 1 if point.value(LINE.from_list(c.to_list()), 5) > 0 else -1)
     return on_axis, next(k for k, c in enumerate(coefficients) if c)
 
 
-def _split(rows: list[list[Any]]) -> list[Any]:
-    """Eigenvalues in mpmath. An absent species has a row that is zero off the diagonal, which gives one at once."""
-    for i, row in enumerate(rows):
-        if not any(row[:i] + row[i + 1 :]):
-            return [row[i], *_split([other[:i] + other[i + 1 :] for other in rows[:i] + rows[i + 1 :]])]
-    return list(mpmath.eig(mpmath.matrix(rows), left=False, right=False)) if rows else []
+def _blocks(jacobian: list[list[Fraction]], point: Point, digits: int) -> list[DomainMatrix]:
+    """The Jacobian in fractions, as the diagonal blocks of its triangular form. An absent species is one block."""
+    x = point.near(digits)
+    rows = [[(evaluate(top, x), bottom) for top, bottom in row] for row in jacobian]
+    entries = [[top / evaluate(bottom, x) if top else top for top, bottom in row] for row in rows]
+    matrix = DomainMatrix(entries, (len(entries),) * 2, sp.QQ)
+    return [matrix.extract(indices, indices) for indices in matrix.scc()]
 
 
-def _eigenvalues(jacobian: list[list[Fraction]], point: Point, digits: int) -> list[Any]:
-    with mpmath.workdps(digits):
-        x = [mpmath.mpf(v.p) / v.q for v in (point.value(c, digits) for c in point.coordinates)]
+def _in_floats(block: DomainMatrix) -> list[complex] | None:
+    """The roots of the exact characteristic polynomial, unless one of them is close to the imaginary axis."""
+    denominator, integers = block.clear_denoms(convert=True)
+    scale = int(denominator.element)
+    roots = complex_roots([int(c) * scale**k for k, c in enumerate(integers.charpoly()[::-1])][::-1])
+    return roots if roots and all(abs(z.real) > CLEAR_OF_THE_AXIS * abs(z) for z in roots) else None
 
-        def value(polynomial: PolyElement) -> Any:
-            return mpmath.fsum(
-                mpmath.fprod(v**k for v, k in zip(x, powers, strict=True) if k) * c.numerator / c.denominator
-                for powers, c in polynomial.terms()
-            )
 
-        return _split([[value(top) / (value(bottom) or mpmath.eps) for top, bottom in row] for row in jacobian])
+def _in_digits(block: DomainMatrix, digits: int) -> list[Any]:
+    context = mpmath.mp.clone()
+    context.dps = digits
+    rows = [[context.mpf(int(c.numerator)) / int(c.denominator) for c in row] for row in block.to_list()]
+    return rows[0] if len(rows) == 1 else list(context.eig(context.matrix(rows), left=False, right=False))
+
+
+def _unsettled(rough: list[Any], fine: list[Any]) -> int:
+    return sum(not any(abs(z.real - w.real) < SETTLED * abs(z.real) for w in rough) for z in fine)
+
+
+def clear_spectrum(jacobian: list[list[Fraction]], point: Point) -> tuple[complex, ...] | None:
+    """The eigenvalues, quickly, or None if a real part is zero or nearly so."""
+    spectra = []
+    for digits in (FIRST_DIGITS,) if point.rational else (FIRST_DIGITS, 2 * FIRST_DIGITS):
+        parts = [_in_floats(block) for block in _blocks(jacobian, point, digits)]
+        if None in parts:
+            return None
+        spectra.append([z for part in parts for z in part or ()])
+    return None if _unsettled(spectra[0], spectra[-1]) else rightmost_first(spectra[-1])
 
 
 def exact_spectrum(jacobian: list[list[Fraction]], point: Point) -> tuple[complex, ...]:
-    """The eigenvalues at an exact point. A real part comes out as zero only where algebra proves that it is.
+    """The eigenvalues, however long that takes. A real part comes out as zero only where algebra proves that it is.
 
-    A real part is accepted once doubling the precision leaves it unchanged, a test that no choice of units affects.
+    The digits are doubled until every other real part has settled, a test that no choice of units affects.
     """
-    digits, on_axis, zeros = 30, None, 0
-    rough = _eigenvalues(jacobian, point, digits)
-    while True:
+
+    def eigenvalues(digits: int) -> list[Any]:
+        return [z for block in _blocks(jacobian, point, digits) for z in _in_digits(block, digits)]
+
+    on_axis, zeros = _on_the_axis(jacobian, point)
+    digits = 2 * FIRST_DIGITS
+    rough, fine = eigenvalues(FIRST_DIGITS), eigenvalues(digits)
+    while _unsettled(rough, fine) > on_axis:
         digits *= 2
-        fine = _eigenvalues(jacobian, point, digits)
-        settled = [any(abs(z.real - w.real) < 1e-12 * abs(z.real) for w in rough) for z in fine]
-        if not all(settled) and on_axis is None:
-            on_axis, zeros = _on_the_axis(jacobian, point)
-        if settled.count(False) <= (on_axis or 0):
-            break
-        rough = fine
-    axis = sorted(fine, key=lambda z: abs(z.real))[: on_axis or 0]
-    rest = sorted(fine, key=lambda z: abs(z.real))[on_axis or 0 :]
-    imaginary = [complex(0, z.imag) for z in sorted(axis, key=abs)[zeros:]]
-    others = [complex(z.real, z.imag if abs(z.imag) > 1e-14 * abs(z) else 0) for z in rest]
+        rough, fine = fine, eigenvalues(digits)
+    fine.sort(key=lambda z: abs(z.real))
+    imaginary = [complex(0, z.imag) for z in sorted(fine[:on_axis], key=abs)[zeros:]]
+    others = [complex(z.real, z.imag if abs(z.imag) > REAL * abs(z) else 0) for z in fine[on_axis:]]
     return rightmost_first([0j] * zeros + imaginary + others)

@@ -1,25 +1,48 @@
-"""The characteristic roots of u'(t) = sum of A[k] u(t - delays[k])."""
+"""The characteristic roots of u'(t) = sum of A[k] u(t - delays[k]).
+
+They are the eigenvalues of d/dt on histories, which are sampled at Chebyshev points: the pseudospectral method of
+Breda, Maset and Vermiglio (2005). Newton's method on the characteristic determinant then confirms each.
+"""
 
 import numpy as np
 from scipy.interpolate import BarycentricInterpolator
 from scipy.linalg import matrix_balance
 
-from ..algebra.spectrum import snapped
 from ..errors import EcolibError
 from .arrays import Array
+from .newton import newton
+from .tolerances import LAST_STEP
 
-SHOWN = 8
+# How many roots of the upper half plane are listed, besides any further ones that are not stable.
+LISTED = 5
+# The grid has this many nodes, and more for each radian that the fastest unstable root could turn in one delay.
+FEWEST_NODES, NODES_PER_RADIAN = 20, 0.7
+# An eigenvalue of the grid means nothing if it turns by more than this many radians for each node.
+RESOLVED = 1.5
 LARGEST_MATRIX = 1500
+# Below this product of delay and rates, the grid would drown the roots in rounding and is not needed.
+NEGLIGIBLE_DELAY = 1e-6
+# Newton's method must stay this close to its guess.
+CONFIRMED = 1e-3
+NEWTON_STEPS = 40
 
 
-def root_bound(matrices: Array, delays: Array, left: float = 0.0) -> float:
-    """No root with a real part above ``left`` is larger than this, whatever the units of the states."""
-    weights = np.exp(np.minimum(-left * delays, 50))
-    return float(abs(np.linalg.eigvals(np.tensordot(weights, abs(matrices), 1))).max())
+def root_bound(matrices: Array) -> Array:
+    """No root with a real part of zero or more is larger than this, whatever the units of the states."""
+    return abs(np.linalg.eigvals(np.moveaxis(abs(matrices).sum(0), (0, 1), (-2, -1)))).max(-1)
+
+
+def _highest_frequency(matrices: Array, delays: Array) -> float:
+    """Above this frequency the delayed terms are too weak against the others to put a root on the axis."""
+    now, delayed = matrices[delays == 0].sum(0), abs(matrices[delays > 0]).sum(0)
+    # A fast rate that the delay does not involve raises the bound on the roots, but not this frequency.
+    frequencies = np.r_[np.geomspace(1 / delays.max(), 2 * root_bound(matrices), 60), np.linalg.eigvals(now).imag]
+    shifted = np.multiply.outer(1 / delays.max() / 10 + 1j * frequencies, np.eye(len(now))) - now
+    gains = abs(np.linalg.eigvals(abs(np.linalg.pinv(shifted)) @ delayed)).max(1)
+    return float(min(frequencies[gains > 1 / 2].max(initial=0), root_bound(matrices)))
 
 
 def _collocation(matrices: Array, delays: Array, nodes: int) -> Array:
-    """Approximate roots: the eigenvalues of d/dt on histories sampled at Chebyshev points."""
     n = matrices.shape[1]
     times = delays.max() * (np.cos(np.pi * np.arange(nodes + 1) / nodes) - 1) / 2
     weights = (-1.0) ** np.arange(nodes + 1) * np.r_[0.5, np.ones(nodes - 1), 0.5]
@@ -33,53 +56,58 @@ def _collocation(matrices: Array, delays: Array, nodes: int) -> Array:
     return np.linalg.eigvals(generator[np.ix_(kept, kept)])
 
 
-def characteristic_matrix(matrices: Array, delays: Array, roots: Array) -> Array:
-    """λI - sum of A[k] exp(-λ delays[k]), for each λ."""
-    weights = np.exp(-np.multiply.outer(roots, delays))
-    return np.multiply.outer(roots, np.eye(matrices.shape[1])) - np.tensordot(weights, matrices, 1)
+def _sizes(matrices: Array, delays: Array, roots: Array) -> Array:
+    """What the error of each root is measured against."""
+    return abs(roots) + (min(root_bound(matrices), 1 / delays.max()) or 1 / delays.max())
 
 
-def _polished(matrices: Array, delays: Array, guesses: Array, scale: float) -> Array:
-    """The roots that Newton's method confirms next to the guesses."""
-    roots, step = guesses.astype(complex), np.zeros(len(guesses))
-    with np.errstate(all="ignore"):
-        for _ in range(40):
-            matrix = characteristic_matrix(matrices, delays, roots)
-            slope = np.eye(matrices.shape[1]) + np.tensordot(np.exp(-np.outer(roots, delays)) * delays, matrices, 1)
-            determinant = np.linalg.det(matrix)
-            regular = np.isfinite(determinant) & (determinant != 0)
-            step = np.where(determinant == 0, 0j, np.nan)
-            step[regular] = 1 / np.trace(np.linalg.solve(matrix[regular], slope[regular]), axis1=1, axis2=2)
-            roots = roots - step
-            if not np.any(abs(step) > 1e-14 * (abs(roots) + scale)):
-                break
-        size = abs(guesses) + scale
-        return roots[(abs(step) < 1e-7 * size) & (abs(roots - guesses) < 1e-3 * size)]
-
-
-def characteristic_roots(matrices: Array, delays: Array, tolerance: float = 1e-11) -> tuple[complex, ...]:
-    """The rightmost roots: all unstable ones, and about eight in all. Without delay, all the eigenvalues.
-
-    A real part below ``tolerance`` times the size of the rates is returned as zero.
-    """
+def polished(matrices: Array, delays: Array, guesses: Array) -> Array:
+    """The root that Newton's method finds from each guess, or NaN."""
     if not np.isfinite(matrices).all():
-        return ()
-    scale, longest = root_bound(matrices, delays), delays.max()
+        return np.full_like(guesses, np.nan)
+    identity = np.eye(matrices.shape[1])
+    sizes = _sizes(matrices, delays, guesses)
+
+    def local(roots: Array, columns: Array) -> tuple[Array, Array]:
+        """The determinant over its derivative, which by Jacobi's formula is one over a trace."""
+        weights = np.exp(-np.outer(roots[0], delays))
+        matrix = np.multiply.outer(roots[0], identity) - np.tensordot(weights, matrices, 1)
+        slope = identity + np.tensordot(weights * delays, matrices, 1)
+        determinant = np.linalg.det(matrix)
+        regular = np.isfinite(determinant) & (determinant != 0)
+        step = np.where(determinant == 0, 0j, np.nan)
+        step[regular] = 1 / np.trace(np.linalg.solve(matrix[regular], slope[regular]), axis1=1, axis2=2)
+        return (step / sizes[columns])[None], (1 / sizes[columns])[None, None]
+
+    (roots,), converged = newton(local, guesses.astype(complex)[None], NEWTON_STEPS, tolerance=LAST_STEP)
+    # Newton's method leaves out a last step that is long against its root, as it is for a root at zero.
+    with np.errstate(all="ignore"):
+        last = local(roots[None], np.arange(len(roots)))[0][0]
+    roots -= sizes * np.where(abs(last) <= LAST_STEP, last, 0)
+    return np.where(converged, roots, np.nan)
+
+
+def characteristic_roots(matrices: Array, delays: Array) -> Array:
+    """The rightmost roots: all that are not stable, and about eight in all. Without delay, all the eigenvalues."""
+    scale, longest = root_bound(matrices), delays.max()
     if not matrices[delays > 0].any() or scale == 0:
-        return snapped(np.linalg.eigvals(matrices.sum(0)), tolerance * scale)
-    units = np.diag(matrix_balance(abs(matrices).sum(0), permute=False)[1])
+        return np.linalg.eigvals(matrices.sum(0)) + 0j
+    _, (units, _) = matrix_balance(abs(matrices).sum(0), permute=False, separate=True)
     matrices = matrices / units[:, None] * units
-    if scale * longest < 1e-6:
-        return snapped(_polished(matrices, delays, np.linalg.eigvals(matrices.sum(0)), scale), tolerance * scale)
-    # A fast rate that no delayed term involves adds real roots far to the left, and needs no finer grid.
-    damped = matrices.copy()
-    np.fill_diagonal(damped[0], np.maximum(matrices[0].diagonal(), 0))
-    nodes = 20 + int(0.7 * root_bound(damped, delays) * longest)
-    if nodes * matrices.shape[1] > LARGEST_MATRIX:
-        raise EcolibError(f"the delay {longest:g} is too long, against rates of {scale:g}, to resolve the roots")
-    guesses = _collocation(matrices, delays, nodes)
-    guesses = guesses[(guesses.imag >= 0) & (guesses.imag * longest < 1.5 * nodes)]
-    upper = _polished(matrices, delays, guesses[np.argsort(-guesses.real)][: SHOWN + (guesses.real > 0).sum()], scale)
-    upper = np.array(snapped(upper, tolerance * scale))
-    upper = upper[: max(SHOWN // 2 + 1, int((upper.real >= 0).sum()) + 1)]
-    return snapped(np.r_[upper, upper[upper.imag != 0].conj()], 0)
+    if scale * longest < NEGLIGIBLE_DELAY:
+        guesses = np.linalg.eigvals(matrices.sum(0))
+    else:
+        nodes = FEWEST_NODES + int(NODES_PER_RADIAN * _highest_frequency(matrices, delays) * longest)
+        if nodes * matrices.shape[1] > LARGEST_MATRIX:
+            raise EcolibError(f"the delay {longest:g} is too long, against rates of {scale:g}, to resolve the roots")
+        guesses = _collocation(matrices, delays, nodes)
+        guesses = guesses[(guesses.imag * longest < RESOLVED * nodes) | (guesses.real > 0)]
+    guesses = guesses[guesses.imag >= 0]
+    guesses = guesses[np.argsort(-guesses.real)][: 2 * LISTED + (guesses.real > 0).sum()]
+    upper = polished(matrices, delays, guesses)
+    confirmed = abs(upper - guesses) < CONFIRMED * _sizes(matrices, delays, guesses)
+    if not confirmed[0]:
+        raise EcolibError(f"the rightmost characteristic root, near {guesses[0]:.3g}, could not be confirmed")
+    upper, paired = upper[confirmed], guesses.imag[confirmed] > 0
+    listed = np.argsort(-upper.real)[: max(LISTED, (upper.real >= 0).sum() + 1)]
+    return np.r_[upper[listed], upper[listed][paired[listed]].conj()]

@@ -1,79 +1,139 @@
-"""One curve of equilibria, followed round its folds by pseudo-arclength continuation."""
+"""One curve of equilibria, followed round its folds and corners by Keller's pseudo-arclength continuation."""
 
+from dataclasses import dataclass
+from enum import Enum, auto
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from ..algebra.expressions import slopes
+from ..algebra.system import System
 from ..errors import EcolibError
 from .arrays import Array, Batched, batched
-from .newton import Face
+from .newton import newton
+from .problem import Problem
+from .tolerances import CORNER_STEP, SAME_BRANCH, SHORTEST_STEP, WALL_GAP
 
-LONGEST_STEP = 0.01
-MOST_STEPS = 5000
+# A step covers at most this share of the range and of the parameter's coordinate, and this much of a state's.
+STEP_IN_RANGE, STEP_IN_STATE = 0.01, 0.1
+STEP_GROWTH = 1.5
+# A step is too long if the tangent turns by more than this cosine allows, or the corrector lengthens it by more.
+STRAIGHT_COSINE, MOST_LENGTHENING = 0.995, 1.02
+# Two tangents are those of one smooth piece when their cosine is this close to 1.
+PARALLEL = 1e-7
+CORRECTOR_STEPS = 14
+MOST_STEPS = 10_000
+# The coordinate of a range runs from 0 to 1, and further only if the range spans more than this many e-foldings.
+FOLDINGS_IN_A_UNIT = 10
 
 
-@lru_cache(maxsize=256)
-def _derivatives(face: Face, index: int) -> Batched:
-    return batched(
-        [*face.equations, *slopes(face.equations, [*face.unknowns, face.system.p[index]])], face.system.x, face.system.p
-    )
+@dataclass(frozen=True)
+class Axis:
+    """A coordinate for the parameter, which is linear below ``scale`` and logarithmic above it."""
+
+    low: float
+    high: float
+    scale: float
+
+    @property
+    def _unit(self) -> float:
+        return min(np.arcsinh(self.high / self.scale) - np.arcsinh(self.low / self.scale), FOLDINGS_IN_A_UNIT)
+
+    def place(self, value: float) -> float:
+        """The coordinate of a value."""
+        return np.arcsinh(value / self.scale) / self._unit
+
+    def value(self, place: float) -> float:
+        """The value at a coordinate."""
+        return self.scale * np.sinh(place * self._unit)
+
+    def stretch(self, place: float) -> float:
+        """The derivative of the value by the coordinate."""
+        return self.scale * self._unit * np.cosh(place * self._unit)
+
+
+class End(Enum):
+    """Why a walk along a curve stopped."""
+
+    RANGE = auto()
+    FACE = auto()  # A population reached zero.
+    INFINITY = auto()
+    LOOP = auto()
+    STUCK = auto()
+
+
+class Step(NamedTuple):
+    """A point of a curve, and whether the parameter rises there on the way along it."""
+
+    w: Array
+    rising: bool
+
+
+@lru_cache(maxsize=128)
+def _by_parameter(system: System, index: int) -> Batched:
+    return batched(slopes(system.equations, [system.p[index]]), system.x, system.p, system.probe)
 
 
 class Curve:
     """The equilibria on one face as one parameter varies.
 
-    A point is w = (asinh of each living state over its typical size, then the parameter's place in its range from
-    0 to 1). These coordinates have no units, pass through zero, and grow slowly where a state runs off to infinity.
+    A point is w: asinh of each living state over its size, and then the parameter's place on its axis. These
+    coordinates have no units, pass through zero, and grow slowly where a state runs off to infinity.
     """
 
-    def __init__(self, face: Face, p: Array, index: int, span: tuple[float, float], sizes: Array) -> None:
-        self.face, self.p, self.index, self.span = face, p, index, span
-        self.sizes = sizes[face.alive]
-        self.derivatives = _derivatives(face, index)
-        # A range of several decades is walked in logarithms, or its first decade would get a single step.
-        self.logarithmic = span[0] > 0 and span[1] > 100 * span[0]
+    def __init__(self, problem: Problem, index: int, axis: Axis, alive: Array, sizes: Array, largest: Array) -> None:
+        self.problem, self.index, self.axis = problem, index, axis
+        self.alive, self.sizes = alive, sizes[alive]
+        self.rows = alive | ~np.array(problem.system.factored)
+        self.lowest = np.r_[np.where(problem.signed[alive, 0], -np.inf, WALL_GAP), axis.place(axis.low)]
+        self.highest = np.r_[np.full(alive.sum(), np.inf), axis.place(axis.high)]
+        self.farthest = np.arcsinh(largest[alive] / self.sizes)
 
     def pack(self, x: Array, value: float) -> Array:
         """The point with this state and parameter value."""
-        low, high, value = np.log([*self.span, value]) if self.logarithmic else (*self.span, value)
-        return np.r_[np.arcsinh(x[self.face.alive] / self.sizes), (value - low) / (high - low)]
+        return np.r_[np.arcsinh(x[self.alive] / self.sizes), self.axis.place(value)]
 
-    def unpack(self, w: Array) -> tuple[Array, Array]:
-        """The state and all the parameters at a point."""
-        x, p, (low, high) = np.zeros(self.face.system.size), self.p.copy(), self.span
-        with np.errstate(over="ignore"):
-            x[self.face.alive] = self.sizes * np.sinh(w[:-1])
-            p[self.index] = low * (high / low) ** w[-1] if self.logarithmic else low + (high - low) * w[-1]
-        return x, p
+    def unpack(self, w: Array) -> tuple[Array, Problem]:
+        """The states at points, which are columns, and the problem with their parameter values."""
+        x = np.zeros((len(self.alive), w.shape[1]))
+        x[self.alive] = self.sizes[:, None] * np.sinh(w[:-1])
+        values = self.axis.value(w[-1])
+        ends = [w[-1] == self.lowest[-1], w[-1] == self.highest[-1]]
+        values[ends[0]], values[ends[1]] = self.axis.low, self.axis.high
+        return x, self.problem.varying({self.index: values})
 
     def _local(self, w: Array) -> tuple[Array, Array]:
-        """The residual and its derivatives by w, with rows of equal size."""
-        (x, p), (low, high), count = self.unpack(w), self.span, len(self.face.equations)
-        values = self.derivatives(x, p)
-        stretch = p[self.index] * np.log(high / low) if self.logarithmic else high - low
+        """The residuals, against the size of their terms and of the rounding in w, and their derivatives by w."""
         with np.errstate(all="ignore"):
-            matrix = values[count:].reshape(count, len(w)) * np.r_[self.sizes * np.cosh(w[:-1]), stretch]
-            rows = np.maximum(abs(matrix).max(1, initial=0), 1e-300)
-            return values[:count] / rows, matrix / rows[:, None]
+            x, problem = self.unpack(w[:, None])
+            values, sizes = (column[self.rows, 0] for column in problem.values(x))
+            by_states = problem.slopes(x)[:, self.alive, 0] * self.sizes * np.cosh(w[:-1])
+            by_parameter = _by_parameter(problem.system, self.index)(x, problem.p, x) * self.axis.stretch(w[-1])
+            matrix = np.hstack([by_states, by_parameter])[self.rows]
+            sizes = sizes + abs(matrix) @ (abs(w) + WALL_GAP)
+            sizes[sizes == 0] = 1
+            return values / sizes, matrix / sizes[:, None]
 
     def correct(self, guess: Array, normal: Array) -> Array | None:
         """The point of the curve in the plane through the guess that has this normal."""
-        w = guess
-        for _ in range(12):
-            residual, matrix = self._local(w)
-            if not (np.isfinite(matrix).all() and np.isfinite(residual).all()):
-                return None
-            step = np.linalg.lstsq(np.vstack([matrix, normal]), np.r_[residual, normal @ (w - guess)], rcond=1e-14)[0]
-            w = w - step
-            if abs(step).max() < 1e-11:
-                return w if abs(residual).max(initial=0) < 1e-8 else None
-        return None
+
+        def bordered(points: Array, columns: Array) -> tuple[Array, Array]:
+            residuals, matrix = self._local(points[:, 0])
+            offset = normal @ (points[:, 0] - guess)
+            size = 1 + abs(guess).max()
+            return np.append(residuals, offset / size)[:, None], np.vstack([matrix, normal / size])[..., None]
+
+        points, converged = newton(bordered, guess[:, None], CORRECTOR_STEPS)
+        return points[:, 0] if converged[0] else None
 
     def tangent(self, w: Array, heading: Array) -> Array:
         """The unit tangent that points the way of the heading."""
         matrix = self._local(w)[1]
-        direction = np.linalg.svd(matrix)[2][-1] if len(matrix) and np.isfinite(matrix).all() else heading
+        if not len(matrix) or not np.isfinite(matrix).all():
+            return heading
+        largest = abs(matrix).max(1, keepdims=True)
+        direction = np.linalg.svd(matrix / np.where(largest == 0, 1, largest))[2][-1]
         return direction if direction @ heading >= 0 else -direction
 
     def between(self, a: Array, b: Array, share: float) -> Array:
@@ -82,55 +142,83 @@ class Curve:
         w = self.correct(guess, (b - a) / np.linalg.norm(b - a)) if 0 < share < 1 else None
         return guess if w is None else w
 
-    def _edge(self, a: Array, b: Array) -> Array | None:
+    def _leaving(self, a: Array, b: Array) -> tuple[Array, End] | None:
         """Where the step from a to b leaves the range or the positive states, if it does."""
-        walls = [(i, 0.0) for i in range(len(b)) if b[i] < 0] + ([(len(b) - 1, 1.0)] if b[-1] > 1 else [])
-        if not walls:
+        walls = np.clip(b, self.lowest, self.highest)
+        crossed = np.flatnonzero(walls != b)
+        if not len(crossed):
             return None
-        share, i, wall = min(((wall - a[i]) / (b[i] - a[i]), i, wall) for i, wall in walls)
-        guess = a + share * (b - a)
+        shares = (walls - a)[crossed] / (b - a)[crossed]
+        i, guess = crossed[shares.argmin()], a + max(shares.min(), 0) * (b - a)
         w = self.correct(guess, np.eye(len(b))[i])
         w = guess if w is None or np.linalg.norm(w - guess) > np.linalg.norm(b - a) else w
-        w[i] = wall
-        return w
+        w[i] = walls[i]
+        return w, End.RANGE if i == len(b) - 1 else End.FACE
 
-    def _walk(self, start: Array, direction: Array) -> tuple[list[Array], bool]:
-        """The points from the start to an edge, and whether they closed a loop instead."""
-        points, h = [start], LONGEST_STEP / 4
+    def _round_corner(self, here: Array, direction: Array) -> tuple[Array, Array] | None:
+        """A point just past a corner, on the next smooth piece, and the way on from there."""
+        beyond = self.tangent(here + CORNER_STEP * direction, direction)
+        if not self.problem.system.has_corners or beyond @ direction > 1 - PARALLEL:
+            return None
+        for onward in (beyond, -beyond):
+            w = self.correct(here + CORNER_STEP * onward, onward)
+            near = w is not None and np.linalg.norm(w - here) < 2 * CORNER_STEP
+            if w is not None and near and self.tangent(w, onward) @ onward > 1 - PARALLEL:
+                return w, onward
+        return None
+
+    def _longest_step(self, w: Array, direction: Array) -> float:
+        in_range = STEP_IN_RANGE * min(1, (self.axis.high - self.axis.low) / self.axis.stretch(w[-1]))
+        return 1 / max(abs(direction[-1]) / in_range, 1 / STEP_IN_STATE)
+
+    def _walk(self, start: Array, direction: Array) -> tuple[list[Step], End]:
+        """The steps from the start to one end."""
+        steps, h = [Step(start, direction[-1] > 0)], STEP_IN_RANGE / 4
         for _ in range(MOST_STEPS):
-            here = points[-1]
+            here = steps[-1].w
             w = self.correct(here + h * direction, direction)
             turned = direction if w is None else self.tangent(w, direction)
-            if w is None or turned @ direction < 0.995 or np.linalg.norm(w - here) > 1.02 * h:
+            if w is None or turned @ direction < STRAIGHT_COSINE or np.linalg.norm(w - here) > MOST_LENGTHENING * h:
                 h /= 2
-                if h < 1e-10:
-                    # The curve ends in a singular point, such as the origin of a ratio-dependent model.
-                    return points, False
-                continue
-            if (edge := self._edge(here, w)) is not None:
-                return points + [edge] * bool(np.linalg.norm(edge - here) > 1e-12), False
-            if len(points) > 8 and self.passes(np.array([here, w]), start):
-                return [*points, start], True
-            points.append(w)
-            if w[:-1].max(initial=0) > 16:
-                return points, False
-            # No step covers more than a hundredth of the range, but a steep climb may go faster.
-            direction, h = turned, min(1.5 * h, LONGEST_STEP / max(abs(turned[-1]), 0.2))
+                if h > SHORTEST_STEP:
+                    continue
+                if (past := self._round_corner(here, direction)) is None:
+                    return steps, End.STUCK
+                (w, turned), h = past, STEP_IN_RANGE / 4
+            if leaving := self._leaving(here, w):
+                moved = np.linalg.norm(leaving[0] - here) > SHORTEST_STEP
+                return [*(steps if moved else steps[:-1]), Step(leaving[0], turned[-1] > 0)], leaving[1]
+            if len(steps) > 2 and self._closes(steps, w):
+                return [*steps, steps[0]], End.LOOP
+            steps.append(Step(w, turned[-1] > 0))
+            if np.any(abs(w[:-1]) > self.farthest):
+                return steps, End.INFINITY
+            direction, h = turned, min(STEP_GROWTH * h, self._longest_step(w, turned))
         raise EcolibError(f"a branch of equilibria did not end in {MOST_STEPS} steps; try a narrower range")
 
-    def follow(self, start: Array) -> Array:
-        """The whole curve through a point, one row for each step."""
+    def _closes(self, steps: list[Step], w: Array) -> bool:
+        """Whether the next step passes the first one, in the same direction."""
+        first, here = steps[0].w, steps[-1].w
+        ahead = (first - here) @ (w - here) > 0 and (steps[1].w - first) @ (w - here) > 0
+        return bool(ahead) and self.passes(np.array([here, w]), first)
+
+    def follow(self, start: Array) -> tuple[list[Step], tuple[End, End]]:
+        """The whole curve through a point, and how it begins and ends."""
         direction = self.tangent(start, np.eye(len(start))[-1])
-        ahead, closed = self._walk(start, direction)
-        behind = [] if closed else self._walk(start, -direction)[0][:0:-1]
-        return np.array([*behind, *ahead])
+        ahead, last = self._walk(start, direction)
+        if last is End.LOOP:
+            return ahead, (last, last)
+        behind, first = self._walk(start, -direction)
+        return [*(Step(w, not rising) for w, rising in behind[:0:-1]), *ahead], (first, last)
 
     def passes(self, path: Array, w: Array) -> bool:
-        """Whether a stretch of the curve goes through the point."""
-        if abs(path - w).max(1).min() < 1e-7:
+        """Whether a stretch of the curve, whose points are rows, goes through this point."""
+        if abs(path - w).max(1).min() < CORNER_STEP:
             return True
         chords = np.diff(path, axis=0)
         lengths = np.linalg.norm(chords, axis=1)
         shares = ((w - path[:-1]) * chords).sum(1) / lengths**2
-        near = (abs(shares - 0.5) < 0.55) & (np.linalg.norm(w - path[:-1], axis=1) < 1.2 * lengths)
-        return any(abs(self.between(path[i], path[i + 1], shares[i]) - w).max() < 1e-5 for i in np.flatnonzero(near))
+        # The curve bulges a little past its chords.
+        near = (abs(shares - 1 / 2) < 0.55) & (np.linalg.norm(w - path[:-1], axis=1) < 1.2 * lengths)
+        gaps = (abs(self.between(path[i], path[i + 1], shares[i]) - w).max() for i in np.flatnonzero(near))
+        return any(gap < SAME_BRANCH for gap in gaps)

@@ -1,4 +1,7 @@
-"""Whether the cycle born at a Hopf point is stable: the sign of the first Lyapunov coefficient."""
+"""Whether the cycle born at a Hopf point is stable: the sign of the first Lyapunov coefficient.
+
+The formula is the invariant one of Kuznetsov's Elements of Applied Bifurcation Theory, for ODEs.
+"""
 
 from functools import lru_cache
 
@@ -9,22 +12,29 @@ from ..algebra.expressions import slopes
 from ..algebra.system import System
 from .arrays import Array, Batched, batched
 from .linear import linearise
+from .problem import Problem
+from .tolerances import DEGENERATE_HOPF
 
 
 @lru_cache(maxsize=32)
 def _higher_derivatives(system: System) -> Batched:
-    second = slopes(slopes(system.steady, system.x), system.x)
-    return batched([*second, *slopes(second, system.x)], system.x, system.p)
+    free = [system.x[i] for i in system.free]
+    second = slopes(slopes([rate.xreplace(system.now) for rate in system.dynamics], free), free)
+    return batched([*second, *slopes(second, free)], system.x, system.p, system.probe)
 
 
-def criticality(system: System, x: Array, p: Array, frequency: float) -> str:
-    """``"supercritical"``, ``"subcritical"`` or ``"degenerate"``, by the projection formula for ODEs."""
-    n, values = system.size, _higher_derivatives(system)(x, p)
-    jacobian, (units, _) = matrix_balance(linearise(system, x, p)[0].sum(0), permute=False, separate=True)
+def criticality(problem: Problem, x: Array, frequency: float) -> str | None:
+    """``"supercritical"``, ``"subcritical"`` or ``"degenerate"`` at one point, a column; None with a delay."""
+    system, probe = problem.system, problem.inside(x)
+    matrices, delays = linearise(system, x, problem.p, probe)
+    if delays.any():
+        return None
+    n, values = len(system.free), _higher_derivatives(system)(x, problem.p, probe)[:, 0]
+    jacobian, (units, _) = matrix_balance(matrices.sum(0)[..., 0], permute=False, separate=True)
     second = np.einsum("ijk,i,j,k->ijk", values[: n**3].reshape(n, n, n), 1 / units, units, units)
     third = np.einsum("ijkl,i,j,k,l->ijkl", values[n**3 :].reshape(n, n, n, n), 1 / units, units, units, units)
     roots, left, right = eig(jacobian, left=True)
-    if abs(roots).min() < 1e-9 * frequency:
+    if abs(roots).min() < DEGENERATE_HOPF * frequency:
         return "degenerate"
     k = np.argmin(abs(roots - 1j * frequency))
     q, adjoint = right[:, k], left[:, k].conj() / (left[:, k].conj() @ right[:, k])
@@ -32,6 +42,6 @@ def criticality(system: System, x: Array, p: Array, frequency: float) -> str:
     double = np.linalg.solve(2j * frequency * np.eye(n) - jacobian, second @ q @ q)
     terms = np.array([third @ q @ q @ q.conj(), -2 * second @ mean @ q, second @ double @ q.conj()]) @ adjoint
     coefficient = terms.sum().real
-    if not abs(coefficient) > 1e-9 * abs(terms).sum():
+    if not abs(coefficient) > DEGENERATE_HOPF * abs(terms).sum():
         return "degenerate"
     return "supercritical" if coefficient < 0 else "subcritical"

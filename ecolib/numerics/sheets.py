@@ -1,139 +1,129 @@
-"""The equilibria on one face, in every cell of a grid of parameter values."""
+"""The equilibria on one face, in every cell of a grid of parameter values. Cells are numbered row by row."""
 
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
-import sympy as sp
 
-from ..errors import EcolibError
+from ..algebra.closed_form import NoFormula, closed_form
+from ..algebra.system import Face, System
 from .arrays import Array, Batched, batched
-from .newton import Face, in_cells, same
+from .problem import Problem
+from .roots import converge, measure, same_root
+from .tolerances import ROUGHLY_CANCELLED
 
+# The coarse grid that is searched has at least this many lines each way.
 SEED_LINES = 7
-NOT_ISOLATED = "the equilibria of this model are not isolated, so they cannot be counted; see equilibria"
+# From a neighbouring cell, Newton's method needs few steps.
+STEPS_FROM_A_NEIGHBOUR = 30
+NEIGHBOURS = [(down, right) for down in (-1, 0, 1) for right in (-1, 0, 1) if down or right]
+
+# Equilibria as columns, and the cell of each.
+Placed = tuple[Array, Array]
 
 
 @lru_cache(maxsize=256)
-def _closed_form(face: Face) -> Batched | None:
-    """The face's one equilibrium, if the equations can be solved in turn, each linear in one unknown."""
-    equations, unknowns, solved = list(face.equations), list(face.unknowns), dict[sp.Symbol, sp.Expr]()
-    while unknowns:
-        tops = [sp.numer(sp.together(e)) for e in equations if sp.count_ops(e) < 200]
-        slopes = [(i, u, top.diff(u)) for i, top in enumerate(tops) for u in unknowns]
-        linear = [(i, u, slope) for i, u, slope in slopes if slope != 0 and not slope.has(*unknowns)]
-        if not linear or len(tops) < len(equations):
-            return None
-        i, u, slope = linear[0]
-        step = {u: -tops[i].xreplace({u: sp.S.Zero}) / slope}
-        solved = {v: value.xreplace(step) for v, value in solved.items()} | step
-        equations = [e.xreplace(step) for k, e in enumerate(equations) if k != i]
-        unknowns.remove(u)
-    point = [solved.get(x, sp.S.Zero) for x in face.system.x]
-    return None if sp.Tuple(*point).has(sp.nan, sp.zoo) else batched(point, face.system.x, face.system.p)
+def _formula(system: System, face: Face) -> Batched:
+    return batched(closed_form(system, face), system.x, system.p)  # type: ignore[arg-type]
 
 
-class _Sheets:
-    """The equilibria on one face in every cell. Each one found is a starting guess for the cells around it."""
+def by_formula(problem: Problem, face: Face, count: int) -> Placed | None:
+    """The equilibria from the face's closed form; None if it has none, or one that divides by zero in some cell."""
+    system = problem.system
+    if isinstance(form := closed_form(system, face), NoFormula):
+        return (np.empty((system.size, 0)), np.empty(0, int)) if form is NoFormula.EMPTY else None
+    x = _formula(system, face)(np.empty((system.size, count)), problem.p)
+    if not np.isfinite(x).all():
+        return None
+    allowed = np.where(problem.signed, x != 0, x > 0)[list(face)].all(0)
+    cells = np.flatnonzero(allowed & problem.solved(x, ROUGHLY_CANCELLED) & problem.defined(x))
+    return (x if len(cells) == count else x[:, cells]), cells
 
-    def __init__(self, face: Face, p: list[Any], shape: tuple[int, int]) -> None:
-        self.face, self.p, self.shape = face, p, shape
+
+def _coarsest_stride(shape: tuple[int, int]) -> int:
+    return 2 ** int(np.log2(max(max(shape) / (SEED_LINES - 1), 1)))
+
+
+def seed_cells(shape: tuple[int, int]) -> Array:
+    """A coarse grid, with the far edges, and with a line inside each near edge, where a parameter is often zero."""
+    rows, columns = (np.unique([*range(0, n, _coarsest_stride(shape)), 1, n - 1]) for n in shape)
+    return (rows[:, None] * shape[1] + columns).ravel()
+
+
+class Sheets:
+    """Equilibria carried from cell to cell: each one found is a guess for the cells around it.
+
+    A layer holds one equilibrium of each cell, or NaN. There are as many layers as the fullest cell needs.
+    """
+
+    def __init__(self, problem: Problem, face: Face, shape: tuple[int, int]) -> None:
+        self.problem, self.face, self.shape = problem, np.array(face)[:, None], shape
         self.layers: list[Array] = []
 
-    def add(self, cells: Array, x: Array) -> tuple[Array, Array]:
-        """Keep the roots that are new to their cells, and return those."""
-        finite = np.isfinite(x).all(0)
-        cells, x, fresh = cells[finite], x[:, finite], [(cells[:0], x[:, :0])]
-        for depth in range(20):
-            if not len(cells):
-                return np.concatenate([c for c, _ in fresh]), np.concatenate([v for _, v in fresh], axis=1)
-            if depth == len(self.layers):
-                self.layers.append(np.full((len(x), self.shape[0] * self.shape[1]), np.nan))
-            layer = self.layers[depth]
-            empty = np.flatnonzero(np.isnan(layer[0, cells]))
-            # Where several roots compete for one place, one wins and the others try the next layer.
-            owner = np.full(layer.shape[1], -1)
-            owner[cells[empty]] = empty
-            winners = owner[owner >= 0]
-            layer[:, cells[winners]] = x[:, winners]
-            fresh.append((cells[winners], x[:, winners]))
-            other = ~same(layer[:, cells], x)
-            cells, x = cells[other], x[:, other]
-        raise EcolibError(NOT_ISOLATED)
+    def roots(self) -> Placed:
+        """Every equilibrium found."""
+        stack = np.reshape(self.layers, (len(self.layers), len(self.face), self.shape[0] * self.shape[1]))
+        layers, cells = np.nonzero(np.isfinite(stack[:, 0]))
+        return stack[layers, :, cells].T, cells
 
-    def _reach(self, cells: Array, x: Array, moves: list[tuple[int, int]]) -> tuple[Array, Array]:
-        rows, columns = np.divmod(cells, self.shape[1])
-        targets, guesses = [], []
-        for down, right in moves:
-            i, j = rows + down, columns + right
-            inside = (i >= 0) & (i < self.shape[0]) & (j >= 0) & (j < self.shape[1])
-            targets.append((i * self.shape[1] + j)[inside])
-            guesses.append(x[:, inside])
-        return np.concatenate(targets), np.concatenate(guesses, axis=1)
-
-    def _try(self, cells: Array, guesses: Array) -> tuple[Array, Array]:
-        return self.add(cells, self.face.newton(guesses, in_cells(self.p, cells), steps=25))
-
-    def count(self) -> Array:
+    def _counts(self) -> Array:
         return sum((np.isfinite(layer[0]) for layer in self.layers), np.zeros(self.shape[0] * self.shape[1], int))
 
-    def roots(self) -> tuple[Array, Array]:
-        """The cell and the state of every root."""
-        cells = [np.flatnonzero(np.isfinite(layer[0])) for layer in self.layers]
-        return np.concatenate(cells), np.concatenate([s[:, c] for s, c in zip(self.layers, cells, strict=True)], axis=1)
-
-    def fill(self, typical: Array) -> None:
-        stride = 2 ** int(np.log2(max(max(self.shape) / (SEED_LINES - 1), 1)))
-        rows, columns = (np.arange(0, n, stride) for n in self.shape)
-        seeds = (rows[:, None] * self.shape[1] + columns).ravel()
-        # The far edges are seeded too, and a line inside each near edge, where a parameter is often zero.
-        rows, columns = (np.r_[v, 1, n - 1] for v, n in zip((rows, columns), self.shape, strict=True))
-        extra = np.setdiff1d((rows[:, None] * self.shape[1] + columns).ravel(), seeds)
-        everywhere = np.r_[seeds, extra]
-        found = self.face.search(in_cells(self.p, everywhere), typical, starts=24)
-        found = found.repeat(len(everywhere) // found.shape[1], axis=1)
-        # Too many roots in one cell are a line of equilibria at a special value, and are left out.
-        isolated = np.array(
-            [len(np.unique(np.round(np.log(abs(c).sum(0) + 1e-300), 4))) < 14 for c in found.swapaxes(0, 1)]
-        )
-        if not isolated.any():
-            raise EcolibError(NOT_ISOLATED)
-        self.add(np.repeat(everywhere[isolated], found.shape[2]), found[:, isolated].reshape(len(found), -1))
-        if not self.layers:
-            return
-        while stride > 1:
-            cells, x = self.roots()
-            coarse = np.all(np.array(np.divmod(cells, self.shape[1])) % stride == 0, axis=0)
-            stride //= 2
-            self._try(*self._reach(cells[coarse], x[:, coarse], [(0, stride), (stride, 0), (stride, stride)]))
-            self._spread(stride)
-
-    def _spread(self, stride: int) -> None:
-        """Offer each root to the neighbours that have fewer, until none is taken up."""
-        cells, x = self.roots()
-        on_grid = np.all(np.array(np.divmod(cells, self.shape[1])) % stride == 0, axis=0)
-        cells, x = cells[on_grid], x[:, on_grid]
-        moves = [(i * stride, j * stride) for i in (-1, 0, 1) for j in (-1, 0, 1) if i or j]
-        count = self.count().reshape(self.shape)[::stride, ::stride]
-        padded = np.pad(count, 1, mode="edge")
-        fewest = np.min([padded[i : i + count.shape[0], j : j + count.shape[1]] for i in range(3) for j in range(3)], 0)
-        border = (fewest < count)[cells // self.shape[1] // stride, cells % self.shape[1] // stride]
-        cells, x = cells[border], x[:, border]
+    def _add(self, x: Array, cells: Array) -> Placed:
+        """Keep the roots that are new to their cells, and return those."""
+        fresh, depth = [(x[:, :0], cells[:0])], 0
         while len(cells):
-            count = self.count()
-            targets, guesses = self._reach(cells, np.vstack([x, count[cells]]), moves)
-            poorer = count[targets] < guesses[-1]
-            cells, x = self._try(targets[poorer], guesses[:-1, poorer])
+            if depth == len(self.layers):
+                self.layers.append(np.full((len(x), self.shape[0] * self.shape[1]), np.nan))
+            layer, depth = self.layers[depth], depth + 1
+            # Where several roots compete for one place, the first wins and the others try the next layer.
+            empty = np.flatnonzero(np.isnan(layer[0, cells]))
+            winners = empty[np.unique(cells[empty], return_index=True)[1]]
+            layer[:, cells[winners]] = x[:, winners]
+            fresh.append((x[:, winners], cells[winners]))
+            other = ~same_root(layer[:, cells], x)
+            x, cells = x[:, other], cells[other]
+        return np.hstack([some for some, _ in fresh]), np.concatenate([where for _, where in fresh])
 
+    def _try(self, guesses: Array, cells: Array) -> Placed:
+        x, converged = converge(self.problem.take(cells), guesses, STEPS_FROM_A_NEIGHBOUR)
+        converged &= ((x != 0) == self.face).all(0)
+        roots = measure(self.problem, x[:, converged], cells[converged])
+        return self._add(roots.x[:, roots.isolated], roots.cell[roots.isolated])
 
-def roots_on_grid(face: Face, p: list[Any], shape: tuple[int, int], typical: Array) -> tuple[Array, Array]:
-    """The cell and the state of every feasible equilibrium on the face."""
-    if formula := _closed_form(face):
-        x = formula(np.empty((face.system.size, shape[0] * shape[1])), p)
-        cells = np.flatnonzero((x[face.alive] > 0).all(0))
-        # Where the formula divides by zero, or nearly, there may still be an equilibrium.
-        if np.isfinite(x).all() and face.balanced(x, p, 1e-8)[cells].all():
-            return cells, x[:, cells]
-    sheets = _Sheets(face, p, shape)
-    sheets.fill(typical)
-    return sheets.roots() if sheets.layers else (np.zeros(0, int), np.zeros((face.system.size, 0)))
+    def _neighbours(self, cells: Array, moves: list[tuple[int, int]], stride: int) -> tuple[Array, Array]:
+        """For each move that stays on the grid: which of the cells it is from, and the cell that it reaches."""
+        rows, columns = np.divmod(cells, self.shape[1])
+        i, j = np.array([rows, columns])[:, None] + stride * np.transpose(moves)[..., None]
+        inside = (i >= 0) & (i < self.shape[0]) & (j >= 0) & (j < self.shape[1])
+        return np.nonzero(inside)[1], (i * self.shape[1] + j)[inside]
+
+    def _on_grid(self, stride: int) -> Placed:
+        x, cells = self.roots()
+        on_grid = np.all(np.array(np.divmod(cells, self.shape[1])) % stride == 0, axis=0)
+        return x[:, on_grid], cells[on_grid]
+
+    def _spread(self, x: Array, cells: Array, stride: int, everywhere: bool = False) -> None:
+        """Offer each root to the neighbours that have fewer, or to all, until none is taken up."""
+        while len(cells):
+            counts = self._counts()
+            sources, targets = self._neighbours(cells, NEIGHBOURS, stride)
+            wanted = (counts[targets] < counts[cells[sources]]) | everywhere
+            x, cells = self._try(x[:, sources[wanted]], targets[wanted])
+
+    def sow(self, x: Array, cells: Array) -> None:
+        """Take in those of these equilibria that are on this face, and carry the new ones as far as they go."""
+        mine = ((x != 0) == self.face).all(0)
+        first = not self.layers
+        fresh = self._add(x[:, mine], cells[mine])
+        if not first:
+            self._spread(*fresh, 1, everywhere=True)
+        elif self.layers:
+            # The first sowing fills the grid from coarse to fine, which takes far fewer rounds.
+            stride = _coarsest_stride(self.shape)
+            while stride > 1:
+                x, cells = self._on_grid(stride)
+                stride //= 2
+                sources, targets = self._neighbours(cells, [(0, 1), (1, 0), (1, 1)], stride)
+                self._try(x[:, sources], targets)
+                self._spread(*self._on_grid(stride), stride)
+            self._spread(*self.roots(), 1)

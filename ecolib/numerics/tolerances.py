@@ -1,1 +1,49 @@
 """How close is close enough. Every tolerance is relative, so that no answer depends on the units."""
+
+# Equilibria
+
+# An equation is solved when its terms cancel to this share of their size, about fifty times the rounding error.
+CANCELLED = 1e-14
+# The same for a point that comes from a formula, or has been moved onto a continuum, and so has lost digits.
+ROUGHLY_CANCELLED = 1e-8
+# Newton's method has one more digit-doubling step to take if that step is below this.
+LAST_STEP = 1e-8
+# A root may be a multiple one when the scaled Jacobian has a singular value below this.
+NEARLY_SINGULAR = 1e-5
+# A root is not isolated when the equations are still solved this far from it.
+NOT_ISOLATED = 0.05
+# Two roots are one when they agree to this.
+SAME_ROOT = 1e-6
+
+# Stability
+
+# How far states and parameters, and then the entries of a Jacobian, are disturbed to imitate rounding.
+INPUT_NOISE = 1e-13
+ENTRY_NOISE = 1e-14
+# A part of an eigenvalue is zero unless it is this many times what the disturbance moves it by.
+SIGNAL_TO_NOISE = 10
+# How far from a point its sides are probed for a corner: of a state's size, and of its typical size if it is zero.
+PROBE = 1e-9
+PROBE_FROM_ZERO = 1e-12
+# Jacobians on two sides of a corner are the same when they agree to this.
+SAME_SLOPE = 1e-7
+# The quick tests of a map decide only where the rightmost root is this far from the axis, against the rates.
+CLEAR_MARGIN = 1e-6
+
+# Branches, in the coordinates of a curve, in which a range or a state's size is of order one
+
+# A walk that needs a shorter step has met a corner or a singular point.
+SHORTEST_STEP = 1e-10
+# The step that goes round a corner.
+CORNER_STEP = 1e-7
+# A branch ends this close to a face, or to an end of the range where the rates are undefined.
+WALL_GAP = 1e-8
+# Two branches or two bifurcations are one when they come this close.
+SAME_BRANCH = 1e-5
+SAME_VALUE = 1e-7
+# How closely a crossing of the axis is located within a step.
+CROSSING = 1e-13
+# A part of a root has vanished at a crossing when it is below this share of its size at the ends of the step.
+VANISHED = 1e-4
+# The first Lyapunov coefficient is zero when its terms cancel to this.
+DEGENERATE_HOPF = 1e-9

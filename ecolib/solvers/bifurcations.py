@@ -1,24 +1,28 @@
 """``bifurcations``: how equilibria and their stability change with one parameter."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from .. import markup
-from ..algebra.rational import faces
-from ..algebra.system import system_of
-from ..errors import EcolibError
-from ..model import Model, Name, interval, known
-from ..numerics.arrays import Array, floats, typical_size
-from ..numerics.continuation import Curve
-from ..numerics.newton import distinct, face_of
-from .branches import Branch, Scan, SpecialPoint
+from ..model import Model, Name
+from ..numerics.arrays import Array
+from ..numerics.continuation import End
+from ..numerics.crossings import Sample
+from ..numerics.hopf import criticality
+from ..numerics.linear import on_a_corner
+from ..numerics.problem import Problem
+from ..numerics.tolerances import SAME_BRANCH, SAME_VALUE, VANISHED, WALL_GAP
+from ..numerics.tracing import Seeds, Traced, trace_all
+from .branches import Branch, SpecialPoint
 from .cycles import cycles_along
+from .equilibria import Equilibria, answer
+from .progress import Progress
+from .question import Question, Signed, ask, checked_range
 
-SEEDS = 23
+# Where in the range ``equilibria`` itself is asked, and with what share of its usual time.
+ASKED_AT, PATIENCE = (0.0917, 0.4793, 0.8861), 0.2
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -31,6 +35,8 @@ class Diagram:
         Every feasible branch that was found.
     points : tuple of SpecialPoint
         The bifurcations, by increasing parameter.
+    notes : tuple of str
+        What was left out or could not be followed.
     """
 
     model: Model
@@ -38,6 +44,7 @@ class Diagram:
     span: tuple[float, float]
     branches: tuple[Branch, ...]
     points: tuple[SpecialPoint, ...]
+    notes: tuple[str, ...] = ()
 
     @cached_property
     def cycles(self) -> tuple[tuple[Array, Array, Array], ...]:
@@ -48,84 +55,117 @@ class Diagram:
             for stretch in cycles_along(self.model, self.parameter, branch, self.points)
         )
 
-    def _frequency(self) -> list[str]:
-        """The heading of the last column, if any point needs it."""
-        return ["frequency"] * any(point.frequency for point in self.points)
-
-    def _rows(self) -> list[list[str]]:
-        return [
+    def _table(self, names: list[str]) -> tuple[list[str], list[list[str]]]:
+        """The headings and the rows. There is a column of frequencies only if a point has one."""
+        rows = [
             [
                 f"{point.kind} ({point.criticality})" if point.criticality else point.kind,
                 markup.number(point.value, 8),
                 *(markup.number(v, 5) for v in point.state.values()),
-                *[markup.number(point.frequency) if point.frequency else ""] * len(self._frequency()),
+                markup.number(point.frequency) if point.frequency else "",
             ]
             for point in self.points
         ]
+        if any(point.frequency for point in self.points):
+            return ["point", *names, "frequency"], rows
+        return ["point", *names], [row[:-1] for row in rows]
+
+    def _nothing(self) -> str:
+        what = "bifurcation" if self.branches else "equilibrium, and so no bifurcation,"
+        return f"No {what} found for {self.parameter} from {self.span[0]:g} to {self.span[1]:g}."
 
     def __repr__(self) -> str:
-        if not self.points:
-            return f"No bifurcation found for {self.parameter} from {self.span[0]:g} to {self.span[1]:g}."
-        return markup.text_table(["point", self.parameter, *self.model.initial, *self._frequency()], self._rows())
+        table = markup.text_table(*self._table([self.parameter, *self.model.initial]))
+        return "\n".join([table if self.points else self._nothing(), *self.notes])
 
     def _repr_html_(self) -> str:
-        if not self.points:
-            return f"<p>{markup.prose(repr(self))}</p>"
         symbols = [markup.math(markup.tex(s)) for s in (self.model.symbols(self.parameter), *self.model.states)]
-        return markup.html_table(["point", *symbols, *self._frequency()], self._rows())
+        table = markup.html_table(*self._table(symbols)) if self.points else f"<p>{markup.prose(self._nothing())}</p>"
+        return table + markup.footnote(map(markup.prose, self.notes))
 
 
-def checked_range(model: Model, parameter: Name, span: Any) -> tuple[str, tuple[float, float]]:
-    """A parameter's name and a range for it, both valid."""
-    name = known(parameter, model.parameters, "parameter")
-    low, high = interval(name, span)
-    model.at({name: low}).at({name: high})
-    return name, (low, high)
+def _located(traced: Traced, samples: list[Sample]) -> tuple[Array, Problem]:
+    """The states at samples, with a population that has reached the wall of its face at zero."""
+    curve, w = traced.curve, np.array([sample.w for sample in samples]).T
+    w[:-1][(w[:-1] <= 2 * WALL_GAP) & np.isfinite(curve.lowest[:-1, None])] = 0
+    return curve.unpack(w)
 
 
-def _branches(model: Model, name: str, span: tuple[float, float]) -> Iterator[tuple[Branch, list[SpecialPoint]]]:
-    system, p, index = system_of(model), floats(model.parameters), list(model.parameters).index(name)
-    # The shares are irregular, so that no seed falls on a bifurcation at a round value.
-    shares = np.r_[1e-7, (np.arange(SEEDS) + 0.4142) / SEEDS, 1 - 1e-7]
-    values = span[0] + (span[1] - span[0]) * shares
-    if span[0] > 0 and span[1] > 100 * span[0]:
-        values = np.r_[values, span[0] * (span[1] / span[0]) ** shares]
-    meetings: list[tuple[Array, float]] = []
-    for present in faces(system.size):
-        face = face_of(system, present)
-        if not face.possible:
-            continue
-        typical = typical_size(floats(model.initial))
-        roots = face.search([values if i == index else v for i, v in enumerate(p)], typical, starts=80)
-        seeds = [(x, value) for k, value in enumerate(values) for x in distinct(roots[:, k])]
-        if len(seeds) > 20 * len(values):
-            raise EcolibError("the equilibria of this model are not isolated, so they form no branches; see equilibria")
-        # A branch too short for any seed still starts where another one lets a species in.
-        for x, value in meetings:
-            if sum(present) == np.count_nonzero(x) + 1 and not x[~np.array(present)].any():
-                for nearby in np.clip(value + np.array([-1e-5, 1e-5]) * (span[1] - span[0]), *span):
-                    guess = np.where(x == 0, 1e-4 * typical * present, x)[:, None]
-                    seeds += [
-                        (y, nearby) for y in distinct(face.newton(guess, np.r_[p[:index], nearby, p[index + 1 :]]))
-                    ]
-        if not seeds:
-            continue
-        curve, paths = Curve(face, p, index, span, np.median([x for x, _ in seeds], axis=0)), list[Array]()
-        for x, value in sorted(seeds, key=lambda seed: abs(seed[1] - np.mean(span))):
-            w = curve.pack(x, value)
-            if w[:-1].max(initial=0) < 15 and not any(curve.passes(path, w) for path in paths):
-                paths.append(curve.follow(w))
-                scan = Scan(model, curve, paths[-1])
-                if len(paths[-1]) > 1 and any(len(roots) for _, roots in scan.steps):
-                    branch, points = scan.result()
-                    meetings += [(np.array([*q.state.values()]), q.value) for q in points if q.kind == "branch point"]
-                    yield branch, points
+def _branch(model: Model, traced: Traced) -> Branch:
+    x, problem = _located(traced, traced.samples)
+    leading = np.array([sample.roots[0] for sample in traced.samples], complex)
+    return Branch(problem.p[traced.curve.index], dict(zip(model.initial, x, strict=True)), leading)
 
 
-def bifurcations(model: Model, parameter: Name, span: tuple[float, float]) -> Diagram:
+def _point(model: Model, traced: Traced, sample: Sample) -> SpecialPoint:
+    x, problem = _located(traced, [sample])
+    state = dict(zip(model.initial, x[:, 0].tolist(), strict=True))
+    sign = criticality(problem, x, sample.frequency) if sample.frequency else None
+    return SpecialPoint(sample.kind, float(problem.p[traced.curve.index][0]), state, sample.frequency, sign)
+
+
+def _loose_ends(traced: Traced) -> list[Sample]:
+    """The ends at which the curve could not be followed, unless a population was vanishing there."""
+    ends = [traced.samples[k] for k, end in zip((0, -1), traced.ends, strict=True) if end is End.STUCK]
+    curve = traced.curve
+    return [end for end in ends if np.all((end.w > curve.lowest + SAME_BRANCH) & (end.w < curve.highest - SAME_BRANCH))]
+
+
+def _same_point(a: SpecialPoint, b: SpecialPoint, traced: Traced) -> bool:
+    """Whether two curves that cross have both found one bifurcation."""
+    axis, problem = traced.curve.axis, traced.curve.problem
+    x, y = (np.array([*point.state.values()]) for point in (a, b))
+    return (
+        abs(axis.place(a.value) - axis.place(b.value)) < SAME_VALUE
+        and np.allclose(x, y, rtol=VANISHED, atol=VANISHED * (problem.signed * problem.typical)[:, 0])
+        and bool(np.isclose(a.frequency or 0, b.frequency or 0, rtol=VANISHED, atol=0))
+    )
+
+
+def _diagram(
+    question: Question, name: str, span: tuple[float, float], every: list[Traced], notes: list[str]
+) -> Diagram:
+    model, points = question.model, list[SpecialPoint]()
+    for traced in every:
+        special = [sample for sample in traced.samples if sample.kind]
+        for end in _loose_ends(traced):
+            x, problem = _located(traced, [end])
+            if on_a_corner(problem, x, reach=SAME_BRANCH)[0]:
+                special.append(end._replace(kind="corner"))
+            else:
+                value = markup.number(problem.p[traced.curve.index][0])
+                notes.append(f"A branch could not be followed past {name} = {value}, where the equations are singular.")
+        for point in (_point(model, traced, sample) for sample in special):
+            twin = next((k for k, other in enumerate(points) if _same_point(point, other, traced)), None)
+            if twin is None:
+                points.append(point)
+            elif {points[twin].kind, point.kind} == {"fold", "branch point"}:
+                points[twin] = replace(points[twin], kind="branch point")
+    points.sort(key=lambda point: point.value)
+    return Diagram(model, name, span, tuple(_branch(model, traced) for traced in every), tuple(points), tuple(notes))
+
+
+def _notes(question: Question, asked: list[Equilibria], every: list[Traced]) -> list[str]:
+    notes = list(question.notes)
+    if any(found.continua for found in asked):
+        notes.append("At some values there is a continuum of equilibria, which is not drawn.")
+    if any(found.left_out for found in asked) or any(End.FACE in traced.ends for traced in every):
+        notes.append(question.left_out("equilibria"))
+    return notes
+
+
+def bifurcations(
+    model: Model,
+    parameter: Name,
+    span: tuple[float, float],
+    *,
+    signed: Signed = False,
+    conserve: bool = False,
+    show_progress: bool = True,
+) -> Diagram:
     """Follow every feasible equilibrium as one parameter varies, and locate folds, branch points and Hopf points.
 
-    Branches are seeded by a numerical search at 25 values, so a closed one that lies between two of them is missed.
+    Branches are seeded at about 30 values, so a closed one that lies between two of them is missed.
 
     Parameters
     ----------
@@ -135,23 +175,18 @@ def bifurcations(model: Model, parameter: Name, span: tuple[float, float]) -> Di
         The parameter to vary; it may be a delay.
     span
         Its lowest and highest value.
+    signed, conserve, show_progress
+        As for ``equilibria``.
     """
-    system_of(model)
-    name, span = checked_range(model, parameter, span)
-    found = list(_branches(model, name, span))
-    points: list[SpecialPoint] = []
-    for point in (point for _, some in found for point in some):
-        x = np.array(list(point.state.values()))
-        twins = [
-            other
-            for other in points
-            if (other.kind == "hopf") == (point.kind == "hopf")
-            and abs(other.value - point.value) < 1e-7 * (span[1] - span[0])
-            and np.allclose(list(other.state.values()), x, rtol=1e-4, atol=1e-6 * x.max())
-            and np.isclose(other.frequency or 0, point.frequency or 0, rtol=1e-5, atol=0)
-        ]
-        if not twins:
-            points.append(point)
-        elif twins[0].kind != point.kind:
-            points[points.index(twins[0])] = replace(twins[0], kind="branch point")
-    return Diagram(model, name, span, tuple(b for b, _ in found), tuple(sorted(points, key=lambda p: p.value)))
+    question = ask(model, signed, conserve, [str(parameter)])
+    name, (low, high) = checked_range(model, parameter, span)
+    with Progress(1, "bifurcations", show_progress) as bar:
+        values = [float(f"{low + share * (high - low):.15g}") for share in ASKED_AT]
+        asked = [answer(question.at({name: value}), lambda share: bar.update(), PATIENCE) for value in values]
+        if all(found.continua for found in asked):
+            raise question.not_isolated("they form no branches")
+        known = np.array([[*e.state.values(), v] for v, found in zip(values, asked, strict=True) for e in found])
+        known = known.reshape(-1, len(model.states) + 1).T
+        problem, index = Problem.of(model, question.system, question.signed), list(model.parameters).index(name)
+        every = trace_all(problem, index, (low, high), Seeds(known[:-1], known[-1]), bar.update)
+    return _diagram(question, name, (low, high), every, _notes(question, asked, every))

@@ -5,25 +5,25 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, overload
 
-import numpy as np
 import sympy as sp
 
 from .. import markup
-from ..algebra.deadline import within
-from ..algebra.expressions import at_values
+from ..algebra.findings import Findings, Rest, solve_exactly
 from ..algebra.polynomials import Point
-from ..algebra.rational import exact_equilibria, faces
-from ..algebra.spectrum import classify, exact_spectrum
+from ..algebra.rational import Family
+from ..algebra.stability import classify
 from ..algebra.system import System, system_of
-from ..errors import EcolibError
 from ..model import Model
-from ..numerics.arrays import Array, floats, typical_size
-from ..numerics.characteristic import characteristic_roots
-from ..numerics.linear import linearise
-from ..numerics.newton import distinct, face_of
+from .progress import Progress
+from .question import Question, Signed, ask, check_parameters
 
-EXACT_SECONDS = 5.0
-MOST_STATES = 10
+# The processor time allowed for exact work, and then for the numerical search of the faces that are left.
+EXACT_SECONDS = 10.0
+SEARCH_SECONDS = 10.0
+
+
+def _in_words(state: dict[str, float]) -> str:
+    return ", ".join(f"{name} = {markup.number(value)}" for name, value in state.items())
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ class Equilibrium:
         return self._exact() if self._exact else None
 
     def __repr__(self) -> str:
-        return f"{self.kind} at " + ", ".join(f"{k} = {markup.number(v)}" for k, v in self.state.items())
+        return f"{self.kind} at {_in_words(self.state)}"
 
 
 @dataclass(frozen=True)
@@ -68,13 +68,21 @@ class Continuum:
         What its points satisfy.
     kind : str
         ``"line"``, ``"curve"``, ``"plane"`` or ``"surface"``.
+    conditions : tuple
+        Inequalities that its points meet too, where the rates have corners.
     """
 
     equations: tuple[sp.Eq, ...]
     kind: str
+    conditions: tuple[sp.Basic, ...] = ()
 
     def __repr__(self) -> str:
-        where = ", ".join(f"{e.lhs} = {e.rhs}" for e in self.equations) or "every state"
+        equations = [f"{markup.formula(e.lhs)} = {markup.formula(e.rhs)}" for e in self.equations]
+        where = ", ".join([*equations, *map(markup.formula, self.conditions)]) or "every state"
+        return f"{self.kind} of equilibria: {where}"
+
+    def _repr_html_(self) -> str:
+        where = ", ".join(markup.math(markup.tex(e)) for e in (*self.equations, *self.conditions)) or "every state"
         return f"{self.kind} of equilibria: {where}"
 
 
@@ -90,6 +98,12 @@ class Equilibria(Sequence[Equilibrium]):
         Lines or curves of equilibria. Their points are not in the sequence.
     undefined : tuple of tuple of str
         Sets of states that cannot all be zero, because a rate would be 0/0: the origin of a ratio-dependent model.
+    limits : tuple of dict
+        The points there at which the rates tend to zero. An orbit may approach one as it would an equilibrium.
+    left_out : int
+        How many equilibria or continua were found and not listed, because they have a negative coordinate.
+    notes : tuple of str
+        What else a reader of this result should know.
     """
 
     model: Model
@@ -97,6 +111,9 @@ class Equilibria(Sequence[Equilibrium]):
     complete: bool
     continua: tuple[Continuum, ...]
     undefined: tuple[tuple[str, ...], ...]
+    limits: tuple[dict[str, float], ...] = ()
+    left_out: int = 0
+    notes: tuple[str, ...] = ()
 
     @overload
     def __getitem__(self, index: int) -> Equilibrium: ...
@@ -120,8 +137,9 @@ class Equilibria(Sequence[Equilibrium]):
 
     def _notes(self) -> list[str]:
         notes = [f"The equations are undefined at {' = '.join(names)} = 0." for names in self.undefined]
+        notes += [f"The rates tend to zero at {_in_words(state)}, which orbits may approach." for state in self.limits]
         proved = "Complete: there are no others."
-        return [*notes, proved if self.complete else "Found by numerical search: not proved complete."]
+        return [*notes, *self.notes, proved if self.complete else "Found by numerical search: not proved complete."]
 
     def __repr__(self) -> str:
         table = [markup.text_table([*self.model.initial, *self._header()], self._rows())] if self.points else []
@@ -130,101 +148,77 @@ class Equilibria(Sequence[Equilibrium]):
     def _repr_html_(self) -> str:
         header = [*(markup.math(markup.tex(x)) for x in self.model.states), *self._header()]
         rows = [[cell.replace("-", "−") for cell in row[:-1]] + row[-1:] for row in self._rows()]
-        continua = [
-            f"A {c.kind} of equilibria: {', '.join(markup.math(markup.tex(e)) for e in c.equations) or 'every state'}."
-            for c in self.continua
-        ]
-        notes = " ".join([*continua, *map(markup.prose, self._notes())])
-        return (markup.html_table(header, rows) if rows else "") + f'<p class="ecolib-footnote">{notes}</p>'
+        continua = [f"A {continuum._repr_html_()}." for continuum in self.continua]
+        table = markup.html_table(header, rows) if rows else ""
+        return table + markup.footnote([*continua, *map(markup.prose, self._notes())])
 
 
-def _continuum(system: System, equations: Sequence[sp.Expr]) -> Continuum:
-    flat = all(e.is_polynomial(*system.x) and sp.total_degree(e, *system.x) <= 1 for e in equations)
-    kinds = ("line", "curve") if system.size - len(equations) <= 1 else ("plane", "surface")
-    sides = [e.xreplace(system.original).as_coeff_Add() for e in equations]
-    return Continuum(tuple(sp.Eq(rest, -constant, evaluate=False) for constant, rest in sides), kinds[not flat])
+def _continuum(system: System, family: Family) -> Continuum:
+    flat = all(e.is_polynomial(*system.x) and sp.total_degree(e, *system.x) <= 1 for e in family.equations)
+    straight, bent = ("line", "curve") if family.dimension == 1 else ("plane", "surface")
+    sides = [e.xreplace(system.original).as_coeff_Add() for e in family.equations]
+    equations = tuple(sp.Eq(rest, -constant, evaluate=False) for constant, rest in sides)
+    conditions = tuple(condition.xreplace(system.original) for condition in family.conditions)
+    return Continuum(equations, straight if flat else bent, conditions)
 
 
 def _coordinates(model: Model, point: Point) -> dict[sp.Symbol, sp.Expr]:
     return dict(zip(model.states, point.exact(), strict=False))
 
 
-def _equilibrium(model: Model, x: Array, roots: tuple[complex, ...] | None, point: Point | None = None) -> Equilibrium:
-    matrices, delays = linearise(system_of(model), x, floats(model.parameters))
-    roots = characteristic_roots(matrices, delays) if roots is None else roots
-    verdict = classify(roots, bool(matrices[delays > 0].any())) if roots else ("marginal", "not differentiable")
-    state = dict(zip(model.initial, map(float, x), strict=True))
-    return Equilibrium(state, roots, *verdict, partial(_coordinates, model, point) if point else None)
+def _equilibrium(model: Model, rest: Rest) -> Equilibrium:
+    roots = rest.roots or ()
+    exact = partial(_coordinates, model, rest.point) if rest.point else None
+    return Equilibrium(dict(zip(model.initial, rest.x, strict=True)), roots, *classify(roots, rest.delayed), exact)
 
 
-def _result(
-    model: Model,
-    points: list[Equilibrium],
-    complete: bool,
-    continua: list[Continuum],
-    undefined: list[tuple[bool, ...]],
-) -> Equilibria:
-    points.sort(
-        key=lambda e: (sum(map(bool, e.state.values())), [not v for v in e.state.values()], [*e.state.values()])
-    )
-    zeros = [{name for name, here in zip(model.initial, face, strict=True) if not here} for face in undefined]
+def _result(question: Question, found: Findings) -> Equilibria:
+    model, notes = question.model, list(question.notes)
+    rests = sorted(found.rests, key=lambda rest: (sum(map(bool, rest.x)), [not v for v in rest.x], rest.x))
+    zeros = [{name for name, here in zip(model.initial, face, strict=True) if not here} for face in found.undefined]
     least = [tuple(n for n in model.initial if n in zero) for zero in zeros if not any(z < zero for z in zeros)]
-    return Equilibria(model, tuple(points), complete, tuple(continua), tuple(least))
+    if found.families and (advice := question.conserved()):
+        notes.append(advice)
+    if found.left_out:
+        notes.append(question.left_out(f"at least {found.left_out}" if found.unsolved else str(found.left_out)))
+    if found.cut_short:
+        notes.append("The search ran out of time, so some equilibria are probably missing.")
+    return Equilibria(
+        model,
+        points=tuple(_equilibrium(model, rest) for rest in rests),
+        complete=not found.unsolved,
+        continua=tuple(_continuum(question.system, family) for family in found.families),
+        undefined=tuple(least),
+        limits=tuple(dict(zip(model.initial, x, strict=True)) for x in found.limits),
+        left_out=found.left_out,
+        notes=tuple(notes),
+    )
 
 
-def _exactly(model: Model, feasible_only: bool) -> Equilibria | None:
-    system = system_of(model)
-    found = exact_equilibria(system, list(model.parameters.values()), feasible_only)
-    if found is None:
-        return None
-    values = dict(zip(system.p, model.parameters.values(), strict=True))
-    algebraic = found.proved and all(lag.xreplace(values) == 0 for lag in system.lags)
-    points = []
-    for point in found.points:
-        x = np.array([float(point.value(c)) for c in point.coordinates[: system.size]])
-        roots = exact_spectrum(found.jacobian, point) if algebraic else None
-        points.append(_equilibrium(model, x, roots, point if found.proved else None))
-    return _result(model, points, found.proved, [_continuum(system, f) for f in found.families], found.undefined)
+def answer(question: Question, report: Callable[[float], None], patience: float = 1.0) -> Equilibria:
+    """The equilibria, within this share of the usual time. ``report`` hears of each share of the work that is done."""
+    model, system, signed, _ = question
+    check_parameters(model)
+    found = solve_exactly(model, system, signed, patience * EXACT_SECONDS, report)
+    if found.unsolved or any(rest.roots is None for rest in found.rests):
+        from ..numerics.findings import finish_numerically  # the exact route needs no numpy
+
+        finish_numerically(found, model, system, signed, patience * SEARCH_SECONDS, report)
+    return _result(question, found)
 
 
-def _numerically(model: Model, feasible_only: bool) -> Equilibria:
-    system, p = system_of(model), floats(model.parameters)
-    values = dict(zip(system.p, model.parameters.values(), strict=True))
-    points, continua, undefined = [], [], []
-    for present in faces(system.size):
-        face = face_of(system, present)
-        if not face.defined:
-            undefined.append(present)
-        if not face.possible:
-            continue
-        roots = distinct(face.search(list(p), typical_size(floats(model.initial)), not feasible_only)[:, 0])
-        rows = [face.evaluate(x, p)[len(face.equations) :].reshape(-1, len(face.alive)) for x in roots[:20] if x.any()]
-        if len(roots) > 20 and all(np.linalg.matrix_rank(row) < len(face.alive) for row in rows):
-            absent = [x for x, here in zip(system.x, present, strict=True) if not here]
-            equations = [at_values(e, values) for e in face.equations]
-            rank = np.linalg.matrix_rank(rows[0]) if equations else 0
-            continua.append(_continuum(system, [*absent, *[e for e in equations if e != 0][:rank]]))
-        else:
-            points += [_equilibrium(model, x, None) for x in roots]
-    return _result(model, points, False, continua, undefined)
-
-
-def check_parameters(model: Model) -> None:
-    """Refuse parameter values at which a rate has no meaning for any state."""
-    for state, rate in model.equations.items():
-        if at_values(rate, model.values).has(sp.zoo, sp.nan, sp.I):
-            culprits = [f"{k} = {v}" for k, v in model.values.items() if v <= 0 and rate.has(k)]
-            raise EcolibError(
-                f"the rate of {state} has a division by zero or is not real, from t = 0 on, "
-                f"at {', '.join(culprits) or 'these parameter values'}"
-            )
-
-
-def equilibria(model: Model, *, feasible_only: bool = True) -> Equilibria:
+def equilibria(
+    model: Model,
+    *,
+    feasible_only: bool = True,
+    signed: Signed = False,
+    conserve: bool = False,
+    show_progress: bool = True,
+) -> Equilibria:
     """Find a model's equilibria and their stability.
 
-    Rational models are solved exactly, and the result is ``complete``. Other models, and rational ones that take
-    more than five seconds, are searched numerically, and the result is not.
+    Rational models are solved exactly, and the result is ``complete``. Other models, and whatever is left of a
+    rational one after ten seconds, are searched numerically, and the result is not.
 
     Parameters
     ----------
@@ -232,9 +226,14 @@ def equilibria(model: Model, *, feasible_only: bool = True) -> Equilibria:
         The model, at the parameter values of interest.
     feasible_only
         If false, equilibria with negative coordinates are listed too.
+    signed
+        The states that may be negative, such as logarithms or traits; or True for all.
+    conserve
+        Whether to hold any conserved total, such as S + I in a closed population, at its starting value. The
+        eigenvalues are then those of changes that keep the total.
+    show_progress
+        Whether to show a progress bar when the work is slow.
     """
-    if system_of(model).size > MOST_STATES:
-        raise EcolibError(f"equilibria tries every set of absent species, and so takes at most {MOST_STATES} states")
-    check_parameters(model)
-    found = within(EXACT_SECONDS, lambda: _exactly(model, feasible_only))
-    return _numerically(model, feasible_only) if found is None else found
+    question = ask(model, signed if feasible_only else True, conserve)
+    with Progress(1, "equilibria", show_progress) as bar:
+        return answer(question, bar.update)

@@ -149,6 +149,7 @@ def explore(
         "axes": [names.index(state) for state in plane],
         "limits": [bounds.get(state) for state in names],
         "log": bool(log),
+        "rests": [[float(f"{v:.4g}") for v in e.state.values()] for e in found],
         "code": model_code(system_of(model)),
     }
     return Explorer(found, description, diagram)

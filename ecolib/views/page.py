@@ -21,7 +21,7 @@ def typeset_outputs() -> None:
     sp.init_printing(
         use_latex="mathjax",
         latex_printer=lambda value, **_: markup.tex(value),
-        pretty_printer=lambda value, **_: sp.sstr(value),
+        pretty_printer=lambda value, **_: markup.formula(value),
     )
 
 

@@ -20,7 +20,12 @@ from .defaults import plane_states
 from .plane import plot_model
 from .style import FAINT, INK, NO_REGION, REGIONS, colours, label, region_colours, subplots
 
-POINT_MARKS = {"hopf": ("o", "Hopf"), "fold": ("s", "fold"), "branch point": ("D", "branch point")}
+POINT_MARKS = {
+    "hopf": ("o", "Hopf"),
+    "fold": ("s", "fold"),
+    "branch point": ("D", "branch point"),
+    "corner": ("^", "corner"),
+}
 
 
 def plot_run(
@@ -95,6 +100,8 @@ def plot_map(result: StabilityMap, ax: Any) -> None:
     index, names = result.regions()
     _regions(ax, result.x, result.y, index, names, region_colours(names))
     ax.set(xlabel=label(result.model, result.parameters[0]), ylabel=label(result.model, result.parameters[1]))
+    if not result.confirmed:
+        ax.set_title("May be wrong: see the map's notes")
 
 
 def plot_basins(result: Basins, ax: Any) -> None:

@@ -9,6 +9,7 @@ import sympy as sp
 from latex2mathml.converter import convert
 
 from .. import markup
+from ..algebra.expressions import slopes
 from ..algebra.system import system_of
 from ..model import Model, delay
 from ..solvers.bifurcations import Diagram
@@ -36,12 +37,14 @@ def start_in_words(model: Model) -> str:
 def _jacobian(model: Model) -> str:
     system, n = system_of(model), len(model.states)
     columns = [*model.states, *(system.original[z] for z in system.z)]
+    derivatives = slopes(system.rates, [*system.x, *system.z])
+    entries = [entry.xreplace(system.now).xreplace(system.original) for entry in derivatives]
     rows = [
         [
             markup.math(rf"\partial {{{markup.tex(row)}}}' / \partial {markup.tex(column)}"),
-            markup.math(r"\displaystyle " + markup.tex(entry.xreplace(system.original))),
+            markup.math(r"\displaystyle " + markup.tex(entry)),
         ]
-        for (row, column), entry in zip(product(model.states, columns), system.blocks, strict=True)
+        for (row, column), entry in zip(product(model.states, columns), entries, strict=True)
         if entry != 0 or n <= 3
     ]
     return markup.html_table(["entry", "at an equilibrium" if system.z else "formula"], rows)

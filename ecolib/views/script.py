@@ -4,18 +4,18 @@ import re
 from importlib.resources import files
 from typing import Any
 
-from ..algebra.expressions import slopes
-from ..algebra.rational import faces
 from ..algebra.system import System
-from ..numerics.code import javascript
-from ..numerics.newton import face_of, magnitude
 from .orbit_code import orbit_code
+from .search_code import search_code
 
 # In order of dependence.
 MODULES = [
     "system",
     "integrate",
+    "eigenvalues",
     "roots",
+    "newton",
+    "search",
     "analyse",
     "chart",
     "plane",
@@ -30,21 +30,7 @@ MODULES = [
 
 def model_code(system: System) -> dict[str, Any]:
     """All that the browser needs to solve and analyse a model. It holds generated names only."""
-    possible = [face for present in faces(system.size) if (face := face_of(system, present)).possible]
-    return {
-        **orbit_code(system),
-        "blocks": javascript(system.blocks),
-        "faces": [
-            {
-                "alive": face.alive,
-                "count": len(face.equations),
-                "used": [i for i in face.alive if any(e.has(system.x[i]) for e in face.equations)],
-                "newton": javascript([*face.equations, *slopes(face.equations, face.unknowns)]),
-                "sizes": javascript([*face.equations, *map(magnitude, face.equations)]),
-            }
-            for face in possible
-        ],
-    }
+    return {**orbit_code(system), "search": search_code(system)}
 
 
 def asset(name: str) -> str:

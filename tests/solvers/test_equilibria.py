@@ -5,7 +5,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
-from cases import BISTABLE, HOPF, PP2, coordinates, p, ratio, rescaled, two_prey, x, y, z
+from cases import BISTABLE, HOPF, PP2, coordinates, p, ratio, rescaled, searched, two_prey, x, y, z
 from ecolib import EcolibError, Model, equilibria, models, simulate
 from ecolib.solvers import equilibria as module
 
@@ -166,8 +166,7 @@ def test_equilibria_zero_the_equations_and_include_all_that_newton_finds(model):
     assert found.complete
     assert all(abs(rates(*point)).max() < 1e-10 for point in coordinates(found))
     if not found.continua:
-        simple = [e for e in module._numerically(model, True) if min(map(abs, e.eigenvalues)) > 1e-4]
-        assert all(approx(point, rel=1e-7) in coordinates(found) for point in coordinates(simple))
+        assert all(approx(point, rel=1e-7) in coordinates(found) for point in coordinates(searched(model)))
 
 
 @settings(max_examples=30)

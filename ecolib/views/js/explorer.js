@@ -233,7 +233,8 @@ export class Explorer {
       return { ...run, ...sample(run, newest ? 900 : 400) };
     });
     const signed = limits.some((range) => range?.[0] < 0) || starts.flat().some((value) => value < 0);
-    const hints = this.scene?.found.points.map((point) => point.x);
+    // Python's search is the stronger one, so what it found is always tried, and so is what the last redraw found.
+    const hints = [...(this.scene?.found.points.map((point) => point.x) ?? []), ...(this.description.rests ?? [])];
     const found = analyse(this.system, p, starts.at(-1), signed, hints);
     this.scene = { ...this.description, system: this.system, orbits, found, memory: this.scene?.memory ?? {} };
     this.say(problemOf(orbits));

@@ -26,7 +26,9 @@ export function continuaOf({ found, states }) {
         .map((w) => `, ${w}`)
         .join("")}.`,
   );
-  return notes.join(" ") || (found.points.length ? "" : "No equilibrium was found.");
+  if (!notes.length && !found.points.length) notes.push("No equilibrium was found.");
+  for (const x of found.limits) notes.push(`The rates are undefined at ${formatPoint(x)}, but tend to zero there.`);
+  return notes.join(" ");
 }
 
 export function summaryOf(scene) {

@@ -1,54 +1,16 @@
-// Eigenvalues and characteristic roots, as [real, imaginary] pairs, rightmost first. Matrices are flat, by rows.
+// The characteristic roots of u'(t) = sum of matrices[k] u(t - lags[k]), as [real, imaginary] pairs.
+// Matrices are flat, by rows.
 
-const times = (z, w) => [z[0] * w[0] - z[1] * w[1], z[0] * w[1] + z[1] * w[0]];
-const minus = (z, w) => [z[0] - w[0], z[1] - w[1]];
-const modulus = (z) => Math.sqrt(z[0] * z[0] + z[1] * z[1]);
-const over = (z, w) => times(z, [w[0] / (w[0] * w[0] + w[1] * w[1]), -w[1] / (w[0] * w[0] + w[1] * w[1])]);
+import { eigenvalues, minus, modulus, over } from "./eigenvalues.js";
 
-// The coefficients of det(λI - A), highest power first (Faddeev-LeVerrier).
-function characteristicPolynomial(a, n) {
-  const coefficients = [1];
-  let m = new Float64Array(n * n);
-  for (let k = 1; k <= n; k++) {
-    for (let i = 0; i < n; i++) m[i * n + i] += coefficients[k - 1];
-    const next = new Float64Array(n * n);
-    let trace = 0;
-    for (let i = 0; i < n; i++) {
-      for (let j = 0; j < n; j++) for (let l = 0; l < n; l++) next[i * n + j] += a[i * n + l] * m[l * n + j];
-      trace += next[i * n + i];
-    }
-    coefficients.push(-trace / k);
-    m = next;
-  }
-  return coefficients;
-}
-
-function eigenvalues(a, n) {
-  // A row or column that is zero off the diagonal gives its eigenvalue exactly, however often it repeats.
-  const indices = [...Array(n).keys()];
-  for (const i of indices) {
-    const rest = indices.filter((j) => j !== i);
-    if (rest.every((j) => !a[i * n + j]) || rest.every((j) => !a[j * n + i])) {
-      const minor = rest.flatMap((r) => rest.map((c) => a[r * n + c]));
-      return [[a[i * n + i], 0], ...eigenvalues(minor, n - 1)];
-    }
-  }
-  // Durand-Kerner iteration on all roots at once.
-  const coefficients = characteristicPolynomial(a, n);
-  const radius = Math.max(0, ...indices.map((i) => Math.abs(coefficients[i + 1]) ** (1 / (i + 1))));
-  const roots = indices.map((i) => [radius * Math.cos(0.7 + 1.7 * i), radius * Math.sin(0.7 + 1.7 * i)]);
-  for (let round = 0, moving = radius > 0; moving && round < 120; round++) {
-    moving = false;
-    for (const i of indices) {
-      let step = coefficients.reduce((sum, c) => minus(times(sum, roots[i]), [-c, 0]), [0, 0]);
-      for (const j of indices) if (j !== i) step = over(step, minus(roots[i], roots[j]));
-      if (!step.every(Number.isFinite)) continue;
-      roots[i] = minus(roots[i], step);
-      moving ||= modulus(step) > 1e-14 * modulus(roots[i]);
-    }
-  }
-  return roots;
-}
+const SECANT_STEPS = 60;
+const SECANT_CONVERGED = 1e-12;
+// The first secant step from a guess, and from a root that is known nearly.
+const FROM_A_GUESS = 1e-3;
+const FROM_A_ROOT = 1e-7;
+const SAME_CHARACTERISTIC_ROOT = 1e-7;
+const MOST_GUESSES = 40;
+const ROOTS_LISTED = 5;
 
 // det(λI - sum of A[k] exp(-λ lags[k])) at λ = x + iy, by elimination. This and the secant method run thousands of
 // times in a redraw, so they work on plain numbers and share one array for the result.
@@ -90,11 +52,11 @@ function determinantFunction(matrices, lags, n) {
   };
 }
 
-function secant(f, [x, y], scale) {
-  let dx = 1e-3 * scale;
-  let dy = 1e-4 * scale;
+function secant(f, [x, y], scale, first) {
+  let dx = first * scale;
+  let dy = y ? dx / 10 : 0;
   const value = f(x, y);
-  for (let round = 0; round < 40; round++) {
+  for (let round = 0; round < SECANT_STEPS; round++) {
     const oldRe = value[0];
     const oldIm = value[1];
     x += dx;
@@ -109,7 +71,7 @@ function secant(f, [x, y], scale) {
     const imaginary = dx * b + dy * a;
     const size = Math.sqrt(real * real + imaginary * imaginary);
     if (!Number.isFinite(size)) return null;
-    if (size < 1e-12 * (Math.abs(x) + Math.abs(y) + scale)) return [x + real, y + imaginary];
+    if (size < SECANT_CONVERGED * (Math.abs(x) + Math.abs(y) + scale)) return [x + real, y + imaginary];
     // A long jump to the left would overflow the exponentials.
     const damping = Math.min(1, (scale + 0.5 * Math.max(x, 0)) / size);
     dx = damping * real;
@@ -118,37 +80,57 @@ function secant(f, [x, y], scale) {
   return null;
 }
 
-// The rightmost roots in the upper half plane.
-// The roots of a delay equation lie about 2π/τ apart along the imaginary axis, so guesses π/τ apart meet each.
-function delayRoots(matrices, lags, n, total, bound) {
-  const spacing = Math.PI / Math.max(...lags);
-  const count = Math.min(40, 5 + Math.ceil(bound / spacing));
-  const guesses = [...eigenvalues(total, n), ...eigenvalues(matrices[0], n), [bound, 0], [0, 0]];
-  for (let k = 0.5; k < count && spacing < 100 * bound; k++) guesses.push([0, k * spacing]);
-  const f = determinantFunction(matrices, lags, n);
-  const scale = Math.min(spacing / 2, bound);
-  const upper = [];
-  for (const guess of guesses) {
-    const found = guess[1] < -1e-9 * bound ? null : secant(f, guess, scale);
-    const root = found && [found[0], Math.abs(found[1]) > 1e-6 * scale ? Math.abs(found[1]) : 0];
-    if (root && !upper.some((other) => modulus(minus(other, root)) < 1e-6 * scale)) upper.push(root);
-  }
-  upper.sort((a, b) => b[0] - a[0]);
-  return upper.slice(0, 5);
+// f divided by (λ - root) for each root, so that the secant method finds a close neighbour and not these again.
+function deflated(f, roots) {
+  return (x, y) => {
+    const value = f(x, y);
+    value.set(roots.reduce((rest, root) => over(rest, minus([x, y], root)), value));
+    return value;
+  };
 }
 
-// The roots of u'(t) = sum of matrices[k] u(t - lags[k]). Parts that rounding could have caused are zero.
-export function spectrum(matrices, lags, n) {
-  if (!matrices.every((matrix) => matrix.every(Number.isFinite))) return { roots: [], delayed: false };
-  const sum = (f) => matrices[0].map((_, e) => matrices.reduce((total, matrix) => total + f(matrix[e]), 0));
-  const bound = Math.max(...eigenvalues(sum(Math.abs), n).map(modulus));
-  const delayed = matrices.some((matrix, k) => lags[k] > 0 && matrix.some(Boolean));
-  const roots = delayed && bound ? delayRoots(matrices, lags, n, sum(Number), bound) : eigenvalues(sum(Number), n);
-  const snapped = roots.map(([x, y]) => {
-    const turning = Math.abs(y) > 1e-6 * Math.abs(x) + 1e-7 * bound;
-    // A double equilibrium is found to half the digits, and its zero eigenvalue likewise.
-    return [Math.abs(x) > (turning ? 1e-11 : 1e-7) * bound ? x : 0, turning ? y : 0];
-  });
-  const upper = snapped.filter(([, y]) => y >= 0).sort((a, b) => b[0] - a[0] || a[1] - b[1]);
-  return { roots: upper.flatMap(([x, y]) => (y ? [y, -y] : [0]).map((imaginary) => [x, imaginary])), delayed };
+const matrixSum = (matrices, f) => matrices[0].map((_, e) => matrices.reduce((sum, matrix) => sum + f(matrix[e]), 0));
+export const isDelayed = (matrices, lags) => matrices.some((matrix, k) => lags[k] > 0 && matrix.some(Boolean));
+
+// No root on the right is larger than `bound`. Along the imaginary axis the roots lie about twice `spacing` apart.
+function scalesOf(matrices, lags, n) {
+  const bound = Math.max(...eigenvalues(matrixSum(matrices, Math.abs), n).map(modulus));
+  const spacing = Math.PI / Math.max(...lags);
+  return { bound, spacing, scale: Math.min(spacing / 2, bound) };
+}
+
+// All the eigenvalues where no delay is felt. Otherwise the rightmost roots of the upper half plane.
+export function characteristicRoots(matrices, lags, n) {
+  const instant = eigenvalues(matrixSum(matrices, Number), n);
+  if (!isDelayed(matrices, lags)) return instant;
+  const { bound, spacing, scale } = scalesOf(matrices, lags, n);
+  if (!bound) return instant;
+  const guesses = [...instant, ...eigenvalues(matrices[0], n), [bound, 0], [0, 0]].filter(([, y]) => y >= 0);
+  const count = spacing < 100 * bound ? Math.min(MOST_GUESSES, ROOTS_LISTED + bound / spacing) : 0;
+  for (let k = 0.5; k < count; k++) guesses.push([0, k * spacing]);
+  const f = determinantFunction(matrices, lags, n);
+  const upper = [];
+  function keep(found) {
+    if (!found) return;
+    const tolerance = SAME_CHARACTERISTIC_ROOT * (scale + modulus(found));
+    const root = [found[0], Math.abs(found[1]) > tolerance ? Math.abs(found[1]) : 0];
+    if (upper.every((other) => modulus(minus(other, root)) > tolerance)) upper.push(root);
+    upper.sort((a, b) => b[0] - a[0]);
+  }
+  for (const guess of guesses) keep(secant(f, guess, scale, FROM_A_GUESS));
+  // Nearly equal patches have nearly equal roots, of which the guesses find only one.
+  for (let k = 1; k < n && upper.length; k++) {
+    const [x, y] = upper[0];
+    keep(secant(deflated(f, upper.slice(0, k)), [x + FROM_A_GUESS * scale, y], scale, FROM_A_GUESS));
+  }
+  return upper.slice(0, ROOTS_LISTED);
+}
+
+// Where the roots of a nearly equal linearisation have moved to in this one.
+export function movedRoots(matrices, lags, n, roots) {
+  if (!matrices.every((matrix) => matrix.every(Number.isFinite))) return [];
+  const { scale } = isDelayed(matrices, lags) ? scalesOf(matrices, lags, n) : {};
+  if (!scale) return eigenvalues(matrixSum(matrices, Number), n);
+  const f = determinantFunction(matrices, lags, n);
+  return roots.map((root) => secant(f, root, scale, FROM_A_ROOT) ?? root);
 }

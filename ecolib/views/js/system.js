@@ -25,8 +25,7 @@ export function compile(code) {
     return out;
   }
 
-  const faces = code.faces.map((face) => ({ ...face, newton: build(face.newton), sizes: build(face.sizes) }));
-  return { ...code, size, growth, steadyGrowth, steadyRates, delays, faces, blocks: build(code.blocks) };
+  return { ...code, size, growth, steadyGrowth, steadyRates, delays };
 }
 
 // A guess at the size of each state.

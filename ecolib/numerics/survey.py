@@ -1,0 +1,80 @@
+"""How many equilibria of each face every cell of a grid has, and how many of them are stable."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ..algebra.stability import classify
+from ..algebra.system import Face, faces
+from .arrays import Array
+from .problem import Problem
+from .roots import measure
+from .screen import screen
+from .search import search
+from .sheets import Placed, Sheets, by_formula, seed_cells
+from .spectrum import spectra
+
+# Equilibria that are judged together, between two reports of progress.
+BATCH, BATCH_WITH_DELAY = 20_000, 2_000
+SEARCH_SECONDS = 10.0
+
+
+class Counts(NamedTuple):
+    """For each cell, how many equilibria there are of one face. ``close`` ones needed the general rule."""
+
+    feasible: Array
+    stable: Array
+    marginal: Array
+    close: Array
+
+
+class Survey:
+    """The counts of a grid, by face. The problem has a value of each varied parameter for every cell."""
+
+    def __init__(self, problem: Problem, shape: tuple[int, int], report: Callable[[float], None]) -> None:
+        self.problem, self.cells, self.report = problem, shape[0] * shape[1], report
+        self.counts: dict[Face, Counts] = {}
+        self.sheets: dict[Face, Sheets] = {}
+        every = faces(problem.system.size)
+        self.share = 1 / len(every)
+        for face in every:
+            if (placed := by_formula(problem, face, self.cells)) is None:
+                self.sheets[face] = Sheets(problem, face, shape)
+            else:
+                self._count(face, placed)
+        if self.sheets:
+            seeds = seed_cells(shape)
+            roots, _ = search(
+                problem.take(seeds), list(self.sheets), seconds=SEARCH_SECONDS, report=lambda _: report(0)
+            )
+            self.sow(roots.x[:, roots.isolated], seeds[roots.cell[roots.isolated]])
+
+    def sow(self, x: Array, cells: Array) -> None:
+        """Carry these equilibria across the grid, and count their faces again."""
+        for face in set(map(tuple, (x != 0).T.tolist())) & set(self.sheets):
+            self.sheets[face].sow(x, cells)
+            self._count(face, self.sheets[face].roots())
+
+    def _judge(self, x: Array, cells: Array) -> Array:
+        """For each equilibrium, a column of the four facts that ``Counts`` adds up."""
+        stable, clear = screen(self.problem.take(cells), x)
+        facts = np.array([np.ones_like(clear), stable, np.zeros_like(clear), ~clear])
+        if not clear.all():
+            roots = measure(self.problem, x[:, ~clear], cells[~clear])
+            verdicts = np.array([classify(r)[0] for r in spectra(self.problem.take(roots.cell), roots.x, roots.error)])
+            facts[:3, ~clear] = roots.isolated & np.array(
+                [roots.isolated, verdicts == "stable", verdicts == "marginal"]
+            )
+        return facts
+
+    def _count(self, face: Face, placed: Placed) -> None:
+        x, cells = placed
+        size = BATCH_WITH_DELAY if self.problem.system.z else BATCH
+        batches = [slice(first, first + size) for first in range(0, len(cells), size)]
+        facts = []
+        for batch in batches:
+            facts.append(self._judge(x[:, batch], cells[batch]))
+            self.report(self.share / len(batches))
+        if facts:
+            self.counts[face] = Counts(*(np.bincount(cells[true], minlength=self.cells) for true in np.hstack(facts)))

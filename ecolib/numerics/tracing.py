@@ -1,0 +1,124 @@
+"""Where to start the curves of a bifurcation diagram, and in which coordinates to follow them."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ..algebra.system import faces
+from .arrays import Array
+from .continuation import Axis, Curve, End
+from .crossings import Sample, scan
+from .problem import Problem
+from .search import search
+
+EVEN_SEEDS = 23
+# Irregular, so that no seed falls on a bifurcation at a round value.
+OFFSET = 0.4142
+# Seeds lie this share inside the ends of the range, and this far on each side of a branch point.
+INSIDE, BESIDE = 1e-7, 1e-5
+# Towards zero there is a seed in each of this many decades below the largest value.
+DECADES = 14
+# A branch has run off to infinity when a state is this many times its largest value at any ordinary seed.
+RUNAWAY = 1e7
+# A state's size is its least value at an ordinary seed, but at least this share of its greatest.
+LEAST_SIZE = 1e-9
+SEARCH_SECONDS = 10.0
+
+
+class Seeds(NamedTuple):
+    """Equilibria, as columns, and the parameter's value at each."""
+
+    x: Array
+    values: Array
+
+
+class Traced(NamedTuple):
+    """One curve, with its samples and how it begins and ends."""
+
+    curve: Curve
+    samples: list[Sample]
+    ends: tuple[End, End]
+
+
+def _seeds_at(problem: Problem, index: int, values: Array, report: Callable[[float], None]) -> Seeds:
+    varied = problem.varying({index: values})
+    roots, _ = search(varied, faces(problem.system.size), seconds=SEARCH_SECONDS, report=report)
+    return Seeds(roots.x[:, roots.isolated], values[roots.cell[roots.isolated]])
+
+
+def _first_values(low: float, high: float) -> tuple[Array, Array]:
+    """Even values across the range, and the small ones of each sign that it holds, smallest first."""
+    even = low + (high - low) * np.r_[INSIDE, (np.arange(EVEN_SEEDS) + OFFSET) / EVEN_SEEDS, 1 - INSIDE]
+    small = np.outer(max(-low, high) * 10.0 ** (-np.arange(DECADES, 0, -1) + OFFSET - 1), [1, -1]).ravel()
+    return even, small[(low < small) & (small < high)]
+
+
+def _axis(low: float, high: float, own: float, small: Array, seeds: Seeds) -> Axis:
+    """An axis that is logarithmic down to the model's own value, or to where the number of equilibria last changes."""
+    scale = min(max(-low, high), abs(own) or np.inf)
+    for side in (small[small > 0], small[small < 0]):
+        counts = np.array([np.count_nonzero(seeds.values == value) for value in side])
+        changes = np.flatnonzero(np.diff(counts))
+        scale = min([scale, *abs(side[changes + 1])])
+    return Axis(low, high, max(scale, low, -high))
+
+
+class Tracer:
+    """Follows the curve through each seed that lies on no curve yet."""
+
+    def __init__(self, problem: Problem, index: int, axis: Axis, seeds: Seeds) -> None:
+        self.problem, self.index, self.axis = problem, index, axis
+        self.ordinary = abs(seeds.values) >= axis.scale / 100
+        self.seeds = seeds
+        self.curves: dict[tuple[bool, ...], Curve] = {}
+        self.paths: dict[Curve, list[Array]] = {}
+        # A signed state is absent only if it stays at zero by itself. Otherwise zero is a value like any other.
+        self.always = problem.signed & ~np.array(problem.system.factored)[:, None]
+
+    def _curve(self, x: Array) -> Curve:
+        alive = (x != 0) | self.always[:, 0]
+        if tuple(alive) not in self.curves:
+            on_face = (((self.seeds.x != 0) | self.always) == alive[:, None]).all(0)
+            chosen = on_face & self.ordinary if np.any(on_face & self.ordinary) else on_face
+            seen = abs(self.seeds.x[:, chosen]) if chosen.any() else abs(x[:, None]) + self.problem.typical
+            greatest = np.where(seen.any(1), seen.max(1), self.problem.typical[:, 0])
+            least = np.where(self.problem.signed[:, 0], np.median(seen, axis=1), seen.min(1))
+            sizes = np.where(least > 0, np.maximum(least, LEAST_SIZE * greatest), greatest)
+            self.curves[tuple(alive)] = Curve(self.problem, self.index, self.axis, alive, sizes, RUNAWAY * greatest)
+        return self.curves[tuple(alive)]
+
+    def trace(self, seeds: Seeds, report: Callable[[float], None]) -> Iterator[Traced]:
+        """The new curves through these seeds: the emptiest faces first, and each from the middle of the range."""
+        middle = (self.axis.place(self.axis.low) + self.axis.place(self.axis.high)) / 2
+        for k in np.lexsort([abs(self.axis.place(seeds.values) - middle), *(seeds.x != 0), (seeds.x != 0).sum(0)]):
+            report(1 / len(seeds.values))
+            curve = self._curve(seeds.x[:, k])
+            w, paths = curve.pack(seeds.x[:, k], seeds.values[k]), self.paths.setdefault(curve, [])
+            usable = np.all(w > curve.lowest) and np.all(abs(w[:-1]) < curve.farthest)
+            if usable and not any(curve.passes(path, w) for path in paths):
+                steps, ends = curve.follow(w)
+                paths.append(np.array([step.w for step in steps]))
+                if len(steps) > 1 and len(samples := scan(curve, steps, ends)) > 1:
+                    yield Traced(curve, samples, ends)
+
+
+def trace_all(
+    problem: Problem, index: int, span: tuple[float, float], known: Seeds, report: Callable[[float], None]
+) -> list[Traced]:
+    """Every curve through the known equilibria, through those that a search finds, and through their branch points."""
+    even, small = _first_values(*span)
+    searched = _seeds_at(problem, index, np.r_[even, small], lambda share: report(share / 4))
+    seeds = Seeds(np.hstack([known.x, searched.x]), np.r_[known.values, searched.values])
+    axis = _axis(*span, problem.p[index], small, seeds)
+    tracer, traced = Tracer(problem, index, axis, seeds), list[Traced]()
+    new = list(tracer.trace(seeds, lambda share: report(share * 3 / 4)))
+    while new:
+        traced += new
+        # A branch too short for any seed still starts where another one lets a species in.
+        places = {round(s.w[-1], 9) for one in new for s in one.samples if s.kind in ("branch point", "corner")}
+        values = axis.value(np.add.outer(sorted(places), [-BESIDE, BESIDE]).ravel())
+        values = values[(span[0] < values) & (values < span[1])]
+        more = _seeds_at(problem, index, values, lambda share: report(0)) if len(values) else None
+        new = list(tracer.trace(more, lambda share: report(0))) if more else []
+    return traced
