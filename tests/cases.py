@@ -3,10 +3,11 @@
 from pathlib import Path
 from unittest.mock import patch
 
+import numpy as np
 import sympy as sp
 import yaml
 
-from ecolib import Model, delay, equilibria, models
+from ecolib import Model, delay, equilibria, models, parse_model
 
 ROOT = Path(__file__).parents[1]
 SITE = ROOT / "_build" / "html"
@@ -51,3 +52,21 @@ def searched(model, **options):
     """The equilibria by the numerical search alone."""
     with patch("ecolib.solvers.equilibria.EXACT_SECONDS", 0):
         return equilibria(model, **options)
+
+
+def competitors(count, pressure=lambda state: state):
+    """Dense competition, weak enough that every set of species has an equilibrium; and its matrix."""
+    matrix = np.where(np.eye(count), 1000, np.random.default_rng(0).integers(1, 100, (count, count)))
+    states = sp.symbols(f"N:{count}")
+    felt = [[other if other == own else pressure(other) for other in states] for own in states]
+    rates = {own: own * (1 - matrix[i] @ felt[i] / sp.Integer(1000)) for i, own in enumerate(states)}
+    return Model(rates), matrix / 1000
+
+
+STEEP = parse_model("""
+    f(u) = 1/(1 + exp(-20*u))
+    x' = f(2*x + 0.3*y - 2*w - 0.15) - x
+    y' = f(2*y + 0.3*z - 2*w - 0.15) - y
+    z' = f(2*z + 0.3*x - 2*w - 0.15) - z
+    w' = f(2*(x + y + z) - 1.1) - w
+""")

@@ -34,6 +34,8 @@ def closed_form(system: System, face: Face) -> list[sp.Expr] | NoFormula:
         if present or not factored
     ]
     equations = [e.xreplace(solved) for e in needed]
+    if any(balance.xreplace(solved).has(sp.nan, sp.zoo) for balance in system.balances):
+        return NoFormula.UNKNOWN
     while unknowns:
         if any(e.has(sp.nan, sp.zoo, *system.probe) or sp.count_ops(e) > MOST_OPERATIONS for e in equations):
             return NoFormula.UNKNOWN

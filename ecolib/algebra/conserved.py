@@ -31,7 +31,7 @@ def conserved_totals(model: Model, varied: Collection[str] = ()) -> dict[sp.Symb
     values = {symbol: value for symbol, value in model.values.items() if symbol.name not in varied}
     delayed = {term.args[0] for term in model.rates.atoms(delay)}
     # The last states are the first to be expressed by the others, and a delayed state never is.
-    states = sorted(model.states[::-1], key=lambda state: state in delayed)
+    states = [state for last in (False, True) for state in reversed(model.states) if (state in delayed) == last]
     flows: dict[sp.Expr, list[sp.Expr]] = defaultdict(lambda: [sp.S.Zero] * len(states))
     for i, state in enumerate(states):
         for term in _terms(at_values(model.equations[state], values)):

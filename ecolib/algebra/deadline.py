@@ -1,57 +1,94 @@
-"""A limit on work whose cost cannot be foreseen, such as a Gröbner basis.
+"""A limit on work whose cost cannot be foreseen, such as a Gröbner basis. It needs no thread.
 
-sympy cannot be asked to stop. Signals need Unix and the main thread, and a browser has no threads to watch from.
-So a trace function looks at the clock whenever the work calls a function, which makes the work about twice as slow.
+sympy cannot be asked to stop, so the work is interrupted now and then to look at the clock. A timer signal does that
+at no cost. Where there is none (on Windows, in a browser, off the main thread) a trace function does, which makes the
+work about twice as slow.
 """
 
 import inspect
+import signal
 import sys
+import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from types import FrameType
 from typing import Any, TypeVar
 
 T = TypeVar("T")
+Look = Callable[[FrameType | None], None]
 
 # This thread's own processor time, where the platform has such a clock.
 clock: Callable[[], float] = getattr(time, "thread_time", time.perf_counter)
-SECONDS_BETWEEN_LOOKS = 0.05
+SECONDS_BETWEEN_LOOKS = 0.02
 
 
-def _may_interrupt(frame: FrameType) -> bool:
+def _may_interrupt(frame: FrameType | None) -> bool:
     """Python drops an exception raised in a finaliser, such as z3's or a generator's, and prints a warning."""
-    package = frame.f_globals.get("__name__", "").partition(".")[0]
-    return package in ("sympy", "mpmath") and not frame.f_code.co_flags & inspect.CO_GENERATOR
+    if frame is None or frame.f_code.co_flags & inspect.CO_GENERATOR:
+        return False
+    return frame.f_globals.get("__name__", "").partition(".")[0] in ("sympy", "mpmath")
+
+
+@contextmanager
+def _by_signal(look: Look) -> Iterator[None]:
+    handler = signal.signal(signal.SIGVTALRM, lambda _, frame: look(frame))
+    timer = signal.setitimer(signal.ITIMER_VIRTUAL, SECONDS_BETWEEN_LOOKS, SECONDS_BETWEEN_LOOKS)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, *timer)
+        # A signal that is still on its way must not meet the default action, which ends the process.
+        signal.signal(signal.SIGVTALRM, handler or signal.SIG_IGN)
+
+
+@contextmanager
+def _by_trace(look: Look) -> Iterator[None]:
+    next_look, earlier, running = 0.0, sys.gettrace(), True
+
+    class Restart:
+        """Raising switches the trace off. If a bare ``except`` swallows the exception, this switches it on again."""
+
+        def __del__(self) -> None:
+            if running:
+                sys.settrace(trace)
+
+    def trace(frame: FrameType, event: str, argument: Any) -> None:
+        nonlocal next_look
+        if time.perf_counter() > next_look and _may_interrupt(frame):
+            try:
+                look(frame)
+            except _Expired:
+                raise _Expired(Restart()) from None
+            next_look = time.perf_counter() + SECONDS_BETWEEN_LOOKS
+
+    sys.settrace(trace)
+    try:
+        yield
+    finally:
+        running = False
+        sys.settrace(earlier)
+
+
+class _Expired(BaseException):
+    """Not an Exception, so that no library's ``except Exception`` swallows it."""
 
 
 def within(seconds: float, work: Callable[[], T], tick: Callable[[], None] = lambda: None) -> T | None:
     """The result of work done in sympy, or None if it needs more of this thread's time. ``tick`` is called often."""
     if seconds <= 0:
         return None
-    end, next_look, running = clock() + seconds, 0.0, True
-    now = time.perf_counter
+    end = clock() + seconds
 
-    class Expired(BaseException):
-        def __del__(self) -> None:
-            # Raising switches the trace off. If a bare `except` swallowed this, the work goes on, and so must we.
-            if running:
-                sys.settrace(watch)
-
-    def watch(frame: FrameType, event: str, argument: Any) -> None:
-        nonlocal next_look
-        if now() > next_look and _may_interrupt(frame):
+    def look(frame: FrameType | None) -> None:
+        if _may_interrupt(frame):
             if clock() > end:
-                raise Expired
+                raise _Expired
             tick()
-            next_look = now() + SECONDS_BETWEEN_LOOKS
 
-    earlier = sys.gettrace()
-    sys.settrace(watch)
+    has_timer = sys.platform not in ("win32", "emscripten") and threading.current_thread() is threading.main_thread()
     try:
-        return work()
-    except Expired:
-        running = False
+        with (_by_signal if has_timer else _by_trace)(look):
+            return work()
+    except _Expired:
         return None
-    finally:
-        running = False
-        sys.settrace(earlier)

@@ -55,23 +55,19 @@ def slopes(rates: Sequence[sp.Expr], variables: Sequence[sp.Symbol]) -> list[sp.
 
 def magnitude(e: sp.Expr) -> sp.Expr:
     """The size against which an expression's rounding error is small: roughly, its size if no terms cancelled."""
-    size = e if e.is_nonnegative else sp.Abs(e, evaluate=False)
     if e.is_Atom or e.is_number:
         return abs(e)
     if e.is_Add or e.is_Mul:
         return e.func(*map(magnitude, e.args))
-    if isinstance(e, sp.Max | sp.Min):
-        return size
     if isinstance(e, sp.Piecewise):
         return sp.Piecewise(*((magnitude(formula), condition) for formula, condition in e.args))
-    # Any other function passes the error of its argument on, multiplied by its slope.
-    inner, u = e.args[0], sp.Dummy(real=True)
-    if e.is_Pow and not (inner.has(sp.Add) and e.exp.is_positive):
+    if e.is_Pow and e.exp.is_positive:
+        return magnitude(e.base) ** e.exp
+    size = sp.Abs(e, evaluate=False)
+    if e.is_Pow or isinstance(e, sp.Max | sp.Min):
         return size
-    slope = sp.powsimp(e.func(u, *e.args[1:]).diff(u)).xreplace({u: inner})
-    if e.is_Pow and not (e.exp - 1).is_nonnegative:
-        return magnitude(inner) ** e.exp
-    return size + sp.Abs(slope, evaluate=False) * magnitude(inner)
+    # Any other function passes the error of its argument on, multiplied by its slope.
+    return size + sp.Abs(e.fdiff(), evaluate=False) * magnitude(e.args[0])
 
 
 def simple_zeros(e: sp.Expr) -> sp.Expr:

@@ -4,18 +4,26 @@ The Gröbner bases, the factoring and the isolation of roots are sympy's. ``symp
 """
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from itertools import combinations, count, product
 from typing import Any
 
 import sympy as sp
 from sympy.polys.groebnertools import groebner
 from sympy.polys.matrices import DomainMatrix
-from sympy.polys.orderings import ProductOrder
 from sympy.polys.rings import PolyElement, PolyRing
 
-U = sp.Dummy("u")
+U, INVERSE = sp.Dummy("u"), sp.Dummy("inverse")
 LINE = PolyRing([U], sp.QQ)
-FIRST_THEN_GREVLEX = ProductOrder((sp.lex, lambda m: m[:1]), (sp.grevlex, lambda m: m[1:]))
+# Comparing monomials is most of the work of a Gröbner basis, so their keys are remembered.
+GREVLEX = lru_cache(maxsize=100_000)(sp.grevlex)
+FIRST_THEN_GREVLEX = lru_cache(maxsize=100_000)(lambda powers: (powers[0], sp.grevlex(powers[1:])))
+
+
+@lru_cache(maxsize=64)
+def polynomial_ring(symbols: tuple[sp.Symbol, ...], order: Any = GREVLEX) -> PolyRing:
+    """Polynomials in these symbols with fractions as coefficients."""
+    return PolyRing(symbols, sp.QQ, order)
 
 
 def evaluate(polynomial: PolyElement, values: Sequence[Any]) -> Any:
@@ -115,9 +123,9 @@ def _points(basis: list[PolyElement], ring: PolyRing) -> Iterator[Point]:
 
 def _saturate(basis: list[PolyElement], guard: PolyElement) -> list[PolyElement]:
     """The equations without their solutions on guard = 0."""
-    ring, inverse = guard.ring, sp.Dummy()
-    wide = PolyRing([inverse, *ring.symbols], sp.QQ, FIRST_THEN_GREVLEX)
-    extended = groebner([*(g.set_ring(wide) for g in basis), wide(inverse) * guard.set_ring(wide) - 1], wide)
+    ring = guard.ring
+    wide = polynomial_ring((INVERSE, *ring.symbols), FIRST_THEN_GREVLEX)
+    extended = groebner([*(g.set_ring(wide) for g in basis), wide(INVERSE) * guard.set_ring(wide) - 1], wide)
     return groebner([g.set_ring(ring) for g in extended if g.degree(0) <= 0], ring)
 
 

@@ -5,11 +5,10 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import sympy as sp
-from sympy.polys.fields import FracElement, FracField
-from sympy.polys.rings import PolyElement
+from sympy.polys.rings import PolyElement, PolyRing
 
 from .expressions import at_values
-from .polynomials import Point, dimension, minors, solve
+from .polynomials import Point, dimension, minors, polynomial_ring, solve
 from .reals import witness
 from .system import Face, System
 
@@ -53,6 +52,31 @@ def _irrational(expression: sp.Expr) -> set[sp.Expr]:
     return set().union(*map(_irrational, expression.args))
 
 
+def _fraction(e: sp.Expr, ring: PolyRing) -> Fraction:
+    """A rational function as two polynomials. sympy's own conversion spends most of its time on early cancelling."""
+    if e.is_Pow:
+        top, bottom = _fraction(e.base, ring)
+        return (top**e.exp.p, bottom**e.exp.p) if e.exp > 0 else (bottom**-e.exp.p, top**-e.exp.p)
+    if not e.args:
+        return ring.gens[ring.symbols.index(e)] if e.is_Symbol else ring.ground_new(sp.QQ(e.p, e.q)), ring.one
+    (top, bottom), *others = (_fraction(part, ring) for part in e.args)
+    for above, below in others:
+        if e.is_Mul:
+            top, bottom = top * above, bottom * below
+        elif bottom.is_ground or below.is_ground:
+            top, bottom = top * below + above * bottom, bottom * below
+        else:
+            _, only_ours, only_theirs = bottom.cofactors(below)
+            top, bottom = top * only_theirs + above * only_ours, bottom * only_theirs
+    return top, bottom
+
+
+def _cancelled(e: sp.Expr, ring: PolyRing) -> Fraction:
+    """The same, without a common factor that would make it 0/0 on a face."""
+    top, bottom = _fraction(e, ring)
+    return (top, bottom) if ring.zero_monom in bottom else top.cofactors(bottom)[1:]
+
+
 def _lowest_terms(polynomial: PolyElement, absent: Sequence[int]) -> tuple[int, PolyElement]:
     """The lowest degree in the absent states, and the terms that have it. They dominate near the face."""
     degrees = {powers: sum(map(powers.__getitem__, absent)) for powers in polynomial}
@@ -60,15 +84,15 @@ def _lowest_terms(polynomial: PolyElement, absent: Sequence[int]) -> tuple[int, 
     return lowest, polynomial.new({powers: polynomial[powers] for powers in degrees if degrees[powers] == lowest})
 
 
-def _on_face(rate: FracElement, absent: Sequence[int]) -> tuple[Fraction | None, bool]:
+def _on_face(rate: Fraction, absent: Sequence[int]) -> tuple[Fraction | None, bool]:
     """The rate's limit on a face, or None if it has none; and whether the rate is defined there."""
-    ring = rate.field.ring
-    if not rate:
+    ring = rate[0].ring
+    if not rate[0]:
         return (ring.zero, ring.one), True
-    (above, top), (below, bottom) = _lowest_terms(rate.numer, absent), _lowest_terms(rate.denom, absent)
+    (above, top), (below, bottom) = (_lowest_terms(part, absent) for part in rate)
     if above > below:
         return (ring.zero, ring.one if below else bottom), not below
-    if not bottom.is_ground:
+    if absent and not bottom.is_ground:
         _, top, cancelled = top.cofactors(bottom)
         bottom = cancelled if below else bottom
     if below and any(powers[i] for part in (top, bottom) for powers in part for i in absent):
@@ -99,14 +123,13 @@ class RationalModel:
         rounded = {c: sp.Rational(str(c.evalf(DIGITS))) for c in constants}
         self.roots = {c: sp.Dummy(real=True) for c in constants if c.is_algebraic and not c.is_Float}
         self.exact, self.signed = len(self.roots) == len(constants), signed
-        fractions = FracField([*system.x, *self.roots.values()], sp.QQ, sp.grevlex)
-        self.ring = fractions.ring
+        self.ring = polynomial_ring((*system.x, *self.roots.values()))
         self.ties = [self.ring(sp.minimal_polynomial(c, symbol)) for c, symbol in self.roots.items()]
         self.windows = [(symbol - rounded[c]) ** 2 < (WINDOW * rounded[c]) ** 2 for c, symbol in self.roots.items()]
-        self.balances = [fractions.from_expr(balance.xreplace(rounded | self.roots)) for balance in balances]
-        dynamics = [fractions.from_expr(rate.xreplace(rounded | self.roots)) for rate in on_levels] or self.balances
+        self.balances = [_cancelled(balance.xreplace(rounded | self.roots), self.ring) for balance in balances]
+        dynamics = [_cancelled(rate.xreplace(rounded | self.roots), self.ring) for rate in on_levels] or self.balances
         # At an equilibrium the numerators vanish, so the quotient rule has only its first term.
-        self.jacobian = [[(rate.numer.diff(self.ring.gens[i]), rate.denom) for i in system.free] for rate in dynamics]
+        self.jacobian = [[(top.diff(i), bottom) for i in system.free] for top, bottom in dynamics]
 
     def solve(self, face: Face) -> Solutions:
         """The equilibria at which just these states are not zero."""

@@ -5,9 +5,10 @@ A check compares what a paper printed with what can be derived. ``Paper.claim`` 
 
 from ..markup import tex
 from ..model import Example
+from .card import Claim
 from .compare import formula, number
 from .logic import always, counterexample, equivalent, implies, nonnegative, positive, possible
-from .paper import Claim, Paper
+from .paper import Paper
 from .record import argument, fact, numerical, unreadable
 from .verdicts import Check
 

@@ -4,14 +4,13 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import sympy as sp
 
 from ..algebra.reals import COMPARISONS, witness
 from ..errors import EcolibError
 from ..markup import tex
 from ..model import Example, exact
-from .verdicts import Check, headed
+from .verdicts import Check, headed, is_truth_value
 
 Case = Example | Mapping[Any, Any]
 
@@ -29,7 +28,7 @@ def nonnegative(*values: Any) -> list[sp.Rel]:
 def _parts(statements: Any) -> list[Any]:
     if isinstance(statements, list | tuple):
         return [part for statement in statements for part in _parts(statement)]
-    if isinstance(statements, bool | np.bool_):
+    if is_truth_value(statements):
         raise EcolibError(f"{statements} is a Python truth value; write Eq(a, b) for a == b, or a statement in symbols")
     if not isinstance(statements, sp.logic.boolalg.Boolean) or statements.is_Symbol:
         raise EcolibError(f"{statements!r} is not a statement; write a comparison such as x > 0 or Eq(x, y)")

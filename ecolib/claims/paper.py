@@ -2,54 +2,11 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 
 from .. import markup
 from ..errors import EcolibError, suggest
-from ..model import Example
-from .card import card
-from .verdicts import EVIDENCE, VERDICTS, Check, badge
-
-
-@dataclass(frozen=True, repr=False)
-class Claim:
-    """A statement of a paper and the checks that judge it. In a notebook it shows as a card."""
-
-    id: str
-    where: str
-    statement: str
-    checks: tuple[Check, ...]
-    correction: str
-    note: str
-    backing: tuple[Check, ...]
-
-    @property
-    def verdict(self) -> str:
-        """The gravest verdict of its checks."""
-        return max((check.verdict for check in self.checks), key=list(VERDICTS).index)
-
-    @property
-    def evidence(self) -> str:
-        """The kind of evidence. A true claim is as sure as its weakest part; one failing part refutes a claim."""
-        kinds = [check.evidence for check in self.checks if check.verdict == self.verdict]
-        return (max if self.verdict in ("holds", "sufficient") else min)(kinds, key=list(EVIDENCE).index)
-
-    @property
-    def example(self) -> Example | None:
-        """The case behind the verdict, preferring one that says what to look for."""
-        checks = sorted(self.checks, key=lambda check: check.verdict != self.verdict) + list(self.backing)
-        return min((c.example for c in checks if c.example), key=lambda case: not case.look, default=None)
-
-    def record(self) -> dict[str, str]:
-        """The claim as plain text fields."""
-        fields = ("id", "where", "statement", "verdict", "evidence", "correction", "note")
-        return {key: getattr(self, key) for key in fields}
-
-    def __repr__(self) -> str:
-        return f"{self.id}: {self.verdict} ({self.evidence})"
-
-    def _repr_html_(self) -> str:
-        return card(self)
+from .card import Claim
+from .verdicts import Check, badge
 
 
 class Paper(Mapping[str, Claim]):

@@ -2,12 +2,11 @@
 
 from typing import Any
 
-import numpy as np
 import sympy as sp
 
 from ..errors import EcolibError
 from ..model import Example
-from .verdicts import VERDICTS, Check
+from .verdicts import VERDICTS, Check, is_truth_value
 
 
 def _verdict(word: str) -> str:
@@ -17,7 +16,7 @@ def _verdict(word: str) -> str:
 
 
 def _judged(truth: Any, otherwise: str) -> str:
-    if not isinstance(truth, bool | np.bool_ | sp.logic.boolalg.BooleanAtom):
+    if not (is_truth_value(truth) or isinstance(truth, sp.logic.boolalg.BooleanAtom)):
         raise EcolibError(f"the test must come out as True or False, and {truth!r} is undecided")
     if _verdict(otherwise) == "holds":
         raise EcolibError("otherwise='holds' would make a check that cannot fail")

@@ -1,5 +1,6 @@
 """The six verdicts, the five kinds of evidence, and what a check returns."""
 
+import sys
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -93,3 +94,8 @@ def badge(verdict: str) -> str:
 def headed(label: str, finding: str) -> str:
     """A finding, led by the name of the part that it is about."""
     return f"{label}: {finding}" if label else finding[0].upper() + finding[1:]
+
+
+def is_truth_value(value: object) -> bool:
+    """Whether this is Python's or numpy's True or False. If numpy was never imported, it cannot be numpy's."""
+    return isinstance(value, (bool, getattr(sys.modules.get("numpy"), "bool_", bool)))

@@ -11,7 +11,7 @@ from scipy.linalg import matrix_balance
 from ..errors import EcolibError
 from .arrays import Array
 from .newton import newton
-from .tolerances import LAST_STEP
+from .tolerances import CANCELLED, LAST_STEP
 
 # How many roots of the upper half plane are listed, besides any further ones that are not stable.
 LISTED = 5
@@ -25,6 +25,7 @@ NEGLIGIBLE_DELAY = 1e-6
 # Newton's method must stay this close to its guess.
 CONFIRMED = 1e-3
 NEWTON_STEPS = 40
+FREQUENCIES = 40
 
 
 def root_bound(matrices: Array) -> Array:
@@ -32,14 +33,16 @@ def root_bound(matrices: Array) -> Array:
     return abs(np.linalg.eigvals(np.moveaxis(abs(matrices).sum(0), (0, 1), (-2, -1)))).max(-1)
 
 
-def _highest_frequency(matrices: Array, delays: Array) -> float:
+def _highest_frequency(matrices: Array, delays: Array, bound: float) -> float:
     """Above this frequency the delayed terms are too weak against the others to put a root on the axis."""
+    if NODES_PER_RADIAN * bound * delays.max() < FEWEST_NODES / 2:
+        return bound
     now, delayed = matrices[delays == 0].sum(0), abs(matrices[delays > 0]).sum(0)
     # A fast rate that the delay does not involve raises the bound on the roots, but not this frequency.
-    frequencies = np.r_[np.geomspace(1 / delays.max(), 2 * root_bound(matrices), 60), np.linalg.eigvals(now).imag]
+    frequencies = np.r_[np.geomspace(1 / delays.max(), 2 * bound, FREQUENCIES), np.linalg.eigvals(now).imag]
     shifted = np.multiply.outer(1 / delays.max() / 10 + 1j * frequencies, np.eye(len(now))) - now
-    gains = abs(np.linalg.eigvals(abs(np.linalg.pinv(shifted)) @ delayed)).max(1)
-    return float(min(frequencies[gains > 1 / 2].max(initial=0), root_bound(matrices)))
+    gains = abs(np.linalg.eigvals(abs(np.linalg.inv(shifted)) @ delayed)).max(1)
+    return float(min(frequencies[gains > 1 / 2].max(initial=0), bound))
 
 
 def _collocation(matrices: Array, delays: Array, nodes: int) -> Array:
@@ -56,17 +59,15 @@ def _collocation(matrices: Array, delays: Array, nodes: int) -> Array:
     return np.linalg.eigvals(generator[np.ix_(kept, kept)])
 
 
-def _sizes(matrices: Array, delays: Array, roots: Array) -> Array:
-    """What the error of each root is measured against."""
-    return abs(roots) + (min(root_bound(matrices), 1 / delays.max()) or 1 / delays.max())
-
-
-def polished(matrices: Array, delays: Array, guesses: Array) -> Array:
-    """The root that Newton's method finds from each guess, or NaN."""
+def polished(matrices: Array, delays: Array, guesses: Array, reach: float = np.inf) -> Array:
+    """The root that Newton's method finds from each guess, or NaN if it fails or strays past this reach."""
     if not np.isfinite(matrices).all():
         return np.full_like(guesses, np.nan)
     identity = np.eye(matrices.shape[1])
-    sizes = _sizes(matrices, delays, guesses)
+    bound = float(root_bound(matrices))
+    sizes = abs(guesses) + (min(bound, 1 / delays.max()) or 1 / delays.max())
+    # Beside much faster rates, rounding hides the last digits of a slow root.
+    sizes = np.maximum(sizes, bound * CANCELLED / LAST_STEP)
 
     def local(roots: Array, columns: Array) -> tuple[Array, Array]:
         """The determinant over its derivative, which by Jacobi's formula is one over a trace."""
@@ -76,6 +77,7 @@ def polished(matrices: Array, delays: Array, guesses: Array) -> Array:
         determinant = np.linalg.det(matrix)
         regular = np.isfinite(determinant) & (determinant != 0)
         step = np.where(determinant == 0, 0j, np.nan)
+        regular &= abs(roots[0] - guesses[columns]) < reach * sizes[columns]
         step[regular] = 1 / np.trace(np.linalg.solve(matrix[regular], slope[regular]), axis1=1, axis2=2)
         return (step / sizes[columns])[None], (1 / sizes[columns])[None, None]
 
@@ -89,7 +91,7 @@ def polished(matrices: Array, delays: Array, guesses: Array) -> Array:
 
 def characteristic_roots(matrices: Array, delays: Array) -> Array:
     """The rightmost roots: all that are not stable, and about eight in all. Without delay, all the eigenvalues."""
-    scale, longest = root_bound(matrices), delays.max()
+    scale, longest = float(root_bound(matrices)), delays.max()
     if not matrices[delays > 0].any() or scale == 0:
         return np.linalg.eigvals(matrices.sum(0)) + 0j
     _, (units, _) = matrix_balance(abs(matrices).sum(0), permute=False, separate=True)
@@ -97,15 +99,15 @@ def characteristic_roots(matrices: Array, delays: Array) -> Array:
     if scale * longest < NEGLIGIBLE_DELAY:
         guesses = np.linalg.eigvals(matrices.sum(0))
     else:
-        nodes = FEWEST_NODES + int(NODES_PER_RADIAN * _highest_frequency(matrices, delays) * longest)
+        nodes = FEWEST_NODES + int(NODES_PER_RADIAN * _highest_frequency(matrices, delays, scale) * longest)
         if nodes * matrices.shape[1] > LARGEST_MATRIX:
             raise EcolibError(f"the delay {longest:g} is too long, against rates of {scale:g}, to resolve the roots")
         guesses = _collocation(matrices, delays, nodes)
         guesses = guesses[(guesses.imag * longest < RESOLVED * nodes) | (guesses.real > 0)]
     guesses = guesses[guesses.imag >= 0]
     guesses = guesses[np.argsort(-guesses.real)][: 2 * LISTED + (guesses.real > 0).sum()]
-    upper = polished(matrices, delays, guesses)
-    confirmed = abs(upper - guesses) < CONFIRMED * _sizes(matrices, delays, guesses)
+    upper = polished(matrices, delays, guesses, CONFIRMED)
+    confirmed = np.isfinite(upper)
     if not confirmed[0]:
         raise EcolibError(f"the rightmost characteristic root, near {guesses[0]:.3g}, could not be confirmed")
     upper, paired = upper[confirmed], guesses.imag[confirmed] > 0

@@ -2,15 +2,11 @@
 
 from dataclasses import dataclass
 from enum import Enum, auto
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from ..algebra.expressions import slopes
-from ..algebra.system import System
-from ..errors import EcolibError
-from .arrays import Array, Batched, batched
+from .arrays import Array
 from .newton import newton
 from .problem import Problem
 from .tolerances import CORNER_STEP, SAME_BRANCH, SHORTEST_STEP, WALL_GAP
@@ -23,7 +19,7 @@ STRAIGHT_COSINE, MOST_LENGTHENING = 0.995, 1.02
 # Two tangents are those of one smooth piece when their cosine is this close to 1.
 PARALLEL = 1e-7
 CORRECTOR_STEPS = 14
-MOST_STEPS = 10_000
+MOST_STEPS = 5_000
 # The coordinate of a range runs from 0 to 1, and further only if the range spans more than this many e-foldings.
 FOLDINGS_IN_A_UNIT = 10
 
@@ -70,11 +66,6 @@ class Step(NamedTuple):
     rising: bool
 
 
-@lru_cache(maxsize=128)
-def _by_parameter(system: System, index: int) -> Batched:
-    return batched(slopes(system.equations, [system.p[index]]), system.x, system.p, system.probe)
-
-
 class Curve:
     """The equilibria on one face as one parameter varies.
 
@@ -109,7 +100,7 @@ class Curve:
             x, problem = self.unpack(w[:, None])
             values, sizes = (column[self.rows, 0] for column in problem.values(x))
             by_states = problem.slopes(x)[:, self.alive, 0] * self.sizes * np.cosh(w[:-1])
-            by_parameter = _by_parameter(problem.system, self.index)(x, problem.p, x) * self.axis.stretch(w[-1])
+            by_parameter = problem.by_parameter(x, self.index) * self.axis.stretch(w[-1])
             matrix = np.hstack([by_states, by_parameter])[self.rows]
             sizes = sizes + abs(matrix) @ (abs(w) + WALL_GAP)
             sizes[sizes == 0] = 1
@@ -194,7 +185,7 @@ class Curve:
             if np.any(abs(w[:-1]) > self.farthest):
                 return steps, End.INFINITY
             direction, h = turned, min(STEP_GROWTH * h, self._longest_step(w, turned))
-        raise EcolibError(f"a branch of equilibria did not end in {MOST_STEPS} steps; try a narrower range")
+        return steps, End.STUCK
 
     def _closes(self, steps: list[Step], w: Array) -> bool:
         """Whether the next step passes the first one, in the same direction."""

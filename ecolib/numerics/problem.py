@@ -5,6 +5,7 @@ from functools import lru_cache
 from typing import Self
 
 import numpy as np
+import sympy as sp
 
 from ..algebra.expressions import magnitude, slopes
 from ..algebra.system import System
@@ -24,6 +25,11 @@ def _slopes(system: System) -> Batched:
 
 
 @lru_cache(maxsize=128)
+def _by_parameter(system: System, index: int) -> Batched:
+    return batched(slopes(system.equations, [system.p[index]]), system.x, system.p, system.probe)
+
+
+@lru_cache(maxsize=128)
 def _balances(system: System) -> Batched:
     return batched([system.in_pieces(balance) for balance in system.balances], system.x, system.p, system.probe)
 
@@ -31,7 +37,7 @@ def _balances(system: System) -> Batched:
 @lru_cache(maxsize=128)
 def _turnover(system: System) -> Batched:
     per_head = [
-        rate / x if growth is None else growth
+        sp.Piecewise((rate / x, sp.Ne(x, 0)), (0, True)) if growth is None else growth
         for rate, growth, x in zip(system.rates, system.growth, system.x, strict=True)
     ]
     sizes = [magnitude(system.in_pieces(rate.xreplace(system.now))) for rate in per_head]
@@ -80,13 +86,17 @@ class Problem:
         """The Jacobian of the equations."""
         return _slopes(self.system)(x, self.p, x).reshape(len(x), *x.shape)
 
+    def by_parameter(self, x: Array, index: int) -> Array:
+        """The derivatives of the equations by one parameter."""
+        return _by_parameter(self.system, index)(x, self.p, x)
+
     def defined(self, x: Array) -> Array:
         """Whether every rate has a value at each point."""
         return np.isfinite(_balances(self.system)(x, self.p, x)).all(0)
 
     def turnover(self, x: Array) -> Array:
         """At each point, the largest of the rates per head that balance one another."""
-        return np.nan_to_num(_turnover(self.system)(x, self.p, x), posinf=0).max(0)
+        return np.fmax.reduce(_turnover(self.system)(x, self.p, x), initial=0)
 
     def exempt(self, x: Array) -> Array:
         """The equations that need not hold: those per head of a species that is absent."""

@@ -19,8 +19,10 @@ POWER_STEPS = 3
 
 def _routh_hurwitz(a: Array, shift: Array) -> Array:
     """Whether every eigenvalue's real part is below the shift, for up to three states."""
-    a = np.multiply.outer(np.eye(len(a)), shift) - a
-    first, last = np.trace(a), determinants(a)
+    a = -a
+    for i in range(len(a)):
+        a[i, i] += shift
+    first, last = sum(a[i, i] for i in range(len(a))), determinants(a)
     stable = (first > 0) & (last > 0)
     if len(a) == 3:
         second = sum(a[i, i] * a[j, j] - a[i, j] * a[j, i] for i, j in combinations(range(3), 2))
@@ -85,6 +87,6 @@ def screen(problem: Problem, x: Array) -> tuple[Array, Array]:
         smooth = np.isfinite(matrices).all((0, 1, 2)) & ~on_a_corner(problem, x)
         matrices = matrices if smooth.all() else np.where(smooth, matrices, 0)
         # The rates of gain and loss per head set the scale of rounding, even where they cancel in the Jacobian.
-        margin = CLEAR_MARGIN * np.maximum(problem.turnover(x), abs(np.einsum("diik->dik", matrices)).max((0, 1)))
+        margin = CLEAR_MARGIN * np.maximum(problem.turnover(x), abs(np.einsum("iik->ik", matrices[0])).max(0))
         stable, clear = _with_delay(matrices, delays, margin) if system.z else _without_delay(matrices[0], margin)
     return stable, clear & smooth & (margin > 0) & np.isfinite(margin)

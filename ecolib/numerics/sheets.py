@@ -35,7 +35,9 @@ def by_formula(problem: Problem, face: Face, count: int) -> Placed | None:
     if not np.isfinite(x).all():
         return None
     allowed = np.where(problem.signed, x != 0, x > 0)[list(face)].all(0)
-    cells = np.flatnonzero(allowed & problem.solved(x, ROUGHLY_CANCELLED) & problem.defined(x))
+    if not all(present or factored for present, factored in zip(face, system.factored, strict=True)):
+        allowed &= problem.solved(x, ROUGHLY_CANCELLED)
+    cells = np.flatnonzero(allowed)
     return (x if len(cells) == count else x[:, cells]), cells
 
 

@@ -14,6 +14,7 @@ from .linear import linearise, on_a_corner
 from .problem import Problem
 from .tolerances import ENTRY_NOISE, INPUT_NOISE, SIGNAL_TO_NOISE
 
+CLOSE_TO_AN_AXIS = 1e-2
 Linearisation = tuple[Array, Array]
 
 
@@ -56,7 +57,13 @@ def spectra(problem: Problem, x: Array, error: Array | None = None) -> list[tupl
     roots = list(_without_noise(_eigenvalues(matrices), [_eigenvalues(other) for other, _ in disturbed]))
     for k in np.flatnonzero(smooth & is_delayed(matrices, delays)):
         found = characteristic_roots(matrices[..., k], delays[:, k])
-        roots[k] = _without_noise(found, [polished(other[..., k], lags[:, k], found) for other, lags in disturbed])
+        # Only a root close to one of the axes is worth the work.
+        parts = np.where(found.imag == 0, abs(found.real), np.minimum(abs(found.real), abs(found.imag)))
+        close = parts < CLOSE_TO_AN_AXIS * (abs(found) + 1 / delays[:, k].max())
+        if close.any():
+            moved = [polished(other[..., k], lags[:, k], found[close]) for other, lags in disturbed]
+            found[close] = _without_noise(found[close], moved)
+        roots[k] = found
     return [rightmost_first(some.tolist()) if ok else () for some, ok in zip(roots, smooth, strict=True)]
 
 

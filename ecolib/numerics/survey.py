@@ -16,7 +16,7 @@ from .sheets import Placed, Sheets, by_formula, seed_cells
 from .spectrum import spectra
 
 # Equilibria that are judged together, between two reports of progress.
-BATCH, BATCH_WITH_DELAY = 20_000, 2_000
+BATCH, BATCH_WITH_DELAY = 10_000, 2_000
 SEARCH_SECONDS = 10.0
 
 
@@ -62,10 +62,10 @@ class Survey:
         facts = np.array([np.ones_like(clear), stable, np.zeros_like(clear), ~clear])
         if not clear.all():
             roots = measure(self.problem, x[:, ~clear], cells[~clear])
-            verdicts = np.array([classify(r)[0] for r in spectra(self.problem.take(roots.cell), roots.x, roots.error)])
-            facts[:3, ~clear] = roots.isolated & np.array(
-                [roots.isolated, verdicts == "stable", verdicts == "marginal"]
-            )
+            here = self.problem.take(roots.cell)
+            verdicts = np.array([classify(eigenvalues)[0] for eigenvalues in spectra(here, roots.x, roots.error)])
+            genuine = roots.isolated & here.defined(roots.x)
+            facts[:3, ~clear] = genuine, genuine & (verdicts == "stable"), genuine & (verdicts == "marginal")
         return facts
 
     def _count(self, face: Face, placed: Placed) -> None:

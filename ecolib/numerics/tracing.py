@@ -19,10 +19,12 @@ OFFSET = 0.4142
 INSIDE, BESIDE = 1e-7, 1e-5
 # Towards zero there is a seed in each of this many decades below the largest value.
 DECADES = 14
+# An equilibrium feels the parameter when that accounts for this share of the terms of an equation.
+FELT = 0.05
 # A branch has run off to infinity when a state is this many times its largest value at any ordinary seed.
 RUNAWAY = 1e7
 # A state's size is its least value at an ordinary seed, but at least this share of its greatest.
-LEAST_SIZE = 1e-9
+LEAST_SIZE = 1e-15
 SEARCH_SECONDS = 10.0
 
 
@@ -41,10 +43,16 @@ class Traced(NamedTuple):
     ends: tuple[End, End]
 
 
-def _seeds_at(problem: Problem, index: int, values: Array, report: Callable[[float], None]) -> Seeds:
+def _seeds_at(problem: Problem, index: int, values: Array, report: Callable[[float], None]) -> tuple[Seeds, Array]:
+    """The equilibria at these values, and how many at each value feel the parameter."""
     varied = problem.varying({index: values})
     roots, _ = search(varied, faces(problem.system.size), seconds=SEARCH_SECONDS, report=report)
-    return Seeds(roots.x[:, roots.isolated], values[roots.cell[roots.isolated]])
+    roots = roots.take(roots.isolated)
+    here = varied.take(roots.cell)
+    with np.errstate(invalid="ignore"):
+        felt = abs(values[roots.cell] * here.by_parameter(roots.x, index)) > FELT * here.values(roots.x)[1]
+    counts = np.bincount(roots.cell, (felt & ~here.exempt(roots.x)).any(0), len(values))
+    return Seeds(roots.x, values[roots.cell]), counts
 
 
 def _first_values(low: float, high: float) -> tuple[Array, Array]:
@@ -54,13 +62,12 @@ def _first_values(low: float, high: float) -> tuple[Array, Array]:
     return even, small[(low < small) & (small < high)]
 
 
-def _axis(low: float, high: float, own: float, small: Array, seeds: Seeds) -> Axis:
-    """An axis that is logarithmic down to the model's own value, or to where the number of equilibria last changes."""
+def _axis(low: float, high: float, own: float, small: Array, counts: Array) -> Axis:
+    """An axis that is logarithmic down to the model's own value, or to where an equilibrium first feels it."""
     scale = min(max(-low, high), abs(own) or np.inf)
-    for side in (small[small > 0], small[small < 0]):
-        counts = np.array([np.count_nonzero(seeds.values == value) for value in side])
-        changes = np.flatnonzero(np.diff(counts))
-        scale = min([scale, *abs(side[changes + 1])])
+    for side in (small > 0, small < 0):
+        changes = np.flatnonzero(np.diff(counts[side]))
+        scale = min([scale, *abs(small[side][changes + 1])])
     return Axis(low, high, max(scale, low, -high))
 
 
@@ -108,9 +115,9 @@ def trace_all(
 ) -> list[Traced]:
     """Every curve through the known equilibria, through those that a search finds, and through their branch points."""
     even, small = _first_values(*span)
-    searched = _seeds_at(problem, index, np.r_[even, small], lambda share: report(share / 4))
+    searched, counts = _seeds_at(problem, index, np.r_[even, small], lambda share: report(share / 4))
     seeds = Seeds(np.hstack([known.x, searched.x]), np.r_[known.values, searched.values])
-    axis = _axis(*span, problem.p[index], small, seeds)
+    axis = _axis(*span, problem.p[index], small, counts[len(even) :])
     tracer, traced = Tracer(problem, index, axis, seeds), list[Traced]()
     new = list(tracer.trace(seeds, lambda share: report(share * 3 / 4)))
     while new:
@@ -119,6 +126,8 @@ def trace_all(
         places = {round(s.w[-1], 9) for one in new for s in one.samples if s.kind in ("branch point", "corner")}
         values = axis.value(np.add.outer(sorted(places), [-BESIDE, BESIDE]).ravel())
         values = values[(span[0] < values) & (values < span[1])]
-        more = _seeds_at(problem, index, values, lambda share: report(0)) if len(values) else None
-        new = list(tracer.trace(more, lambda share: report(0))) if more else []
+        if not len(values):
+            break
+        more, _ = _seeds_at(problem, index, values, lambda share: report(0))
+        new = list(tracer.trace(more, lambda share: report(0)))
     return traced

@@ -1,0 +1,101 @@
+"""What ``ecolib analyse`` does with its options."""
+
+import argparse
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from . import markup
+from .algebra.conserved import conserved_totals
+from .errors import EcolibError
+from .files import limits
+from .files.reader import Reading, check_rate, match, read_file, read_number, read_text
+from .files.text import plain
+from .model import Model, known
+from .solvers.bifurcations import bifurcations
+from .solvers.equilibria import equilibria
+from .views.printout import as_json, as_text
+from .views.report import report
+
+
+def _assignment(option: str, text: str, model: Model, example: str) -> tuple[str, list[Any]]:
+    """The name and the numbers in ``K=0.3`` or ``K=0.01:0.5``."""
+    name, equals, values = (part.strip() for part in plain(text).partition("="))
+    if not equals or values.count(":") != example.count(":") or "=" in values:
+        raise EcolibError(f"{option} {text}: write it as {option} {example}, with one name to each {option}")
+    name = name.removesuffix("(0)")
+    names = {**model.parameters, **(model.initial if option == "--set" else {})}
+    try:
+        return known(match(name, names) or name, names, "parameter"), [read_number(v) for v in values.split(":")]
+    except EcolibError as error:
+        raise EcolibError(f"{option} {text}: {error}") from None
+
+
+def _within_limits(model: Model) -> Model:
+    for state, rate in model.equations.items():
+        try:
+            check_rate(rate, model.values)
+        except EcolibError as error:
+            raise EcolibError(f"the rate of {state} at these values: {error}") from None
+    return model
+
+
+def _changed(reading: Reading, settings: list[str]) -> Reading:
+    if not settings:
+        return reading
+    model, unstarted = reading.model, reading.unstarted
+    for setting in settings:
+        name, (value,) = _assignment("--set", setting, model, "K=0.3")
+        model = model.starting({name: value}) if name in model.initial else model.at({name: value})
+        unstarted = [state for state in unstarted if state != name]
+    return Reading(_within_limits(model), unstarted, reading.cautions)
+
+
+def _write(path: Path, text: str) -> None:
+    """Write beside the target and rename, so that a failure leaves the old file whole."""
+    try:
+        with tempfile.TemporaryDirectory(dir=path.resolve().parent) as folder:
+            draft = Path(folder, "page")
+            draft.write_text(text, encoding="utf-8", errors="replace")
+            draft.replace(path.resolve())
+    except OSError as error:
+        raise EcolibError(f"cannot write {str(path)!r}: {error.strerror}") from None
+
+
+def _assumptions(reading: Reading, signed: list[str], totals: list[str]) -> list[str]:
+    model, notes = reading.model, []
+    if reading.unstarted:
+        notes.append(f"No start was given for {', '.join(reading.unstarted)}; 1 is used.")
+    if unused := [str(symbol) for symbol in model.values if not model.rates.has(symbol)]:
+        notes.append(f"No equation uses {', '.join(unused)}.")
+    if signed:
+        notes.append(f"A state that starts negative is taken as signed, and may have either sign: {', '.join(signed)}.")
+    if totals:
+        notes.append(f"The population is closed, with {' and '.join(totals)} conserved; the start's level is analysed.")
+    return notes + reading.cautions
+
+
+def analyse(options: argparse.Namespace) -> str:
+    """Write the page, if one is asked for, and return the text to print."""
+    reading = read_text(sys.stdin.buffer.read(limits.SIZE + 1)) if options.file == "-" else read_file(options.file)
+    if options.html and options.html.exists():
+        if not options.html.is_file():
+            raise EcolibError(f"cannot write {str(options.html)!r}: it is not a file")
+        if options.file != "-" and options.html.samefile(options.file):
+            raise EcolibError("--html names the model file itself; give the page another name")
+    reading = _changed(reading, options.set)
+    model, diagram = reading.model, None
+    negative = [name for name, start in model.initial.items() if start < 0]
+    signed = options.all or negative
+    totals = [markup.formula(total) for total in conserved_totals(model).values()]
+    notes = _assumptions(reading, negative, totals)
+    if options.vary:
+        if len(options.vary) > 1:
+            raise EcolibError("--vary takes one parameter at a time")
+        name, (low, high) = _assignment("--vary", options.vary[0], model, "K=0.01:0.5")
+        diagram = bifurcations(model, name, (low, high), signed=signed, conserve=True)
+    found = equilibria(model, signed=signed, conserve=True)
+    if options.html:
+        _write(options.html, report(found, diagram, notes))
+    return (as_json if options.json else as_text)(found, diagram, notes)
