@@ -1,18 +1,23 @@
 """Run notebooks and store their outputs: ``python scripts/refresh.py [NOTEBOOK ...]``, by default every chapter."""
 
+import os
 import sys
 import time
 from pathlib import Path
 from typing import Any
 
 import nbformat
+import zmq
 from nbclient import NotebookClient
+from traitlets.config import Config
 
 CHAPTERS = Path(__file__).parents[1] / "chapters"
 METADATA = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
     "language_info": {"name": "python", "file_extension": ".py", "pygments_lexer": "ipython3"},
 }
+# ipykernel warns about plain TCP.
+KERNEL = Config(KernelManager={"transport_encryption": "auto" if zmq.has("curve") else "disabled"})
 
 
 def tidy(notebook: Any) -> None:
@@ -34,7 +39,9 @@ def refresh(path: Path) -> None:
     """Run one notebook. If a cell fails, the file stays as it was."""
     notebook, begun = nbformat.read(path, as_version=4), time.perf_counter()
     resources = {"metadata": {"path": path.parent}}
-    NotebookClient(notebook, kernel_name="python3", coalesce_streams=True, resources=resources).execute()
+    client = NotebookClient(notebook, kernel_name="python3", coalesce_streams=True, resources=resources, config=KERNEL)
+    # Whether a progress bar appears depends on how busy the machine is, so none may be stored.
+    client.execute(env={**os.environ, "TQDM_DISABLE": "1"})
     tidy(notebook)
     nbformat.write(notebook, path)
     print(f"{path.name}: {time.perf_counter() - begun:.0f} s")

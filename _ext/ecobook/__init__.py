@@ -5,7 +5,7 @@ import os
 from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
 
-from . import assets, errata, exercises, outputs
+from . import assets, errata, exercises, kernels, outputs
 
 
 def _share_out(app: Sphinx, env: BuildEnvironment, pages: list[str]) -> None:
@@ -22,6 +22,6 @@ def setup(app: Sphinx) -> dict[str, bool]:
     # Run two chapters at a time. jupyter-book has no option for it.
     app.parallel = 2
     app.connect("env-before-read-docs", _share_out)
-    for part in (assets, outputs, exercises, errata):
+    for part in (assets, kernels, outputs, exercises, errata):
         part.setup(app)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

@@ -1,0 +1,21 @@
+"""The kernels that run the chapters have encrypted sockets and show no progress bars."""
+
+import os
+from functools import partial
+
+import zmq
+from jupyter_cache.executors.utils import single_nb_execution
+from myst_nb.core.execute import direct
+from sphinx.application import Sphinx
+from traitlets.config import Config
+
+
+def setup(app: Sphinx) -> None:
+    """Configure every kernel that the build starts."""
+    # A bar goes to stderr, which fails the build, and whether one appears depends on how busy the machine is.
+    os.environ["TQDM_DISABLE"] = "1"
+    # ipykernel warns about plain TCP. CurveZMQ, unlike the IPC transport, is also there on Windows.
+    if zmq.has("curve"):
+        config = Config(KernelManager={"transport_encryption": "auto"})
+        # MyST-NB has no setting that reaches the kernel manager.
+        direct.single_nb_execution = partial(single_nb_execution, config=config)
