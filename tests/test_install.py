@@ -20,10 +20,12 @@ assert "ecolib-explorer" in explorer._repr_mimebundle_()["text/html"]
 assert "export default" in explorer.widget.children[-1]._esm
 print(explorer.sliders["K"].value)
 """
+# Without stored bytecode, every command would compile sympy, scipy and matplotlib again.
+UNSET = ("PYTHONPATH", "PYTHONDONTWRITEBYTECODE", "GIT_")
 
 
 def run(folder, *command):
-    environment = {name: value for name, value in os.environ.items() if not name.startswith(("PYTHONPATH", "GIT_"))}
+    environment = {name: value for name, value in os.environ.items() if not name.startswith(UNSET)}
     done = subprocess.run(list(map(str, command)), cwd=folder, env=environment, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     return done.stdout
@@ -42,7 +44,11 @@ def home(tmp_path_factory):
         ["-c", "user.name=test", "-c", "user.email=test@example.invalid", "commit", "-m", "Source"],
     ):
         run(folder / "source", "git", *command)
-    venv.create(folder / "clean", with_pip=True)
+    venv.create(folder / "clean")
+    # uv unpacks the dependencies much faster than pip, which then checks them. Where uv cannot reach an index,
+    # since it does not read pip's settings, pip installs them too.
+    head_start = [sys.executable, "-m", "uv", "pip", "install", "--python", "clean", "-r", "source/pyproject.toml"]
+    subprocess.run(head_start, cwd=folder, check=False)
     return folder
 
 
@@ -53,8 +59,9 @@ def test_an_installed_copy_works(home, route):
     if route == "wheel":
         run(home, sys.executable, "-m", "pip", "wheel", "--no-deps", "--wheel-dir", "dist", "./source")
         (source,) = (home / "dist").glob("*.whl")
-    run(home, programs / "python", "-m", "pip", "uninstall", "--yes", "ecolib")
-    run(home, programs / "python", "-m", "pip", "install", "--no-compile", source)
+    pip = [sys.executable, "-m", "pip", "--python", home / "clean"]
+    run(home, *pip, "uninstall", "--yes", "ecolib")
+    run(home, *pip, "install", "--no-compile", source)
     result = json.loads(run(home, programs / "ecolib", "analyse", "model.ode", "--json", "--html", f"{route}.html"))
     assert result["equilibria"][-1]["kind"] == "unstable focus"
     assert "class Explorer" in (home / f"{route}.html").read_text(encoding="utf-8")

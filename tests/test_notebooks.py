@@ -102,7 +102,7 @@ def test_a_changed_number_in_a_model_file_fails_nbval(tmp_path):
     done = subprocess.run(
         [sys.executable, "-m", "pytest", *options, "migration.ipynb"],
         cwd=tmp_path,
-        env={**os.environ, "PYTHONPATH": str(tmp_path)},
+        env={**os.environ, "PYTHONPATH": str(tmp_path), "TQDM_DISABLE": "1"},
         capture_output=True,
         text=True,
     )

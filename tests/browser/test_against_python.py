@@ -66,11 +66,12 @@ def compare(root, example, model, signed=False):
     return result["problem"]
 
 
-@pytest.mark.parametrize("name", WITH_EXPLORERS)
-def test_every_explorer_preset_and_example_of_the_book(visit, name):
+@pytest.mark.parametrize(("desktop", "name"), [(name, name) for name in WITH_EXPLORERS], indirect=["desktop"])
+def test_every_explorer_preset_and_example_of_the_book(desktop, name):
     html = BeautifulSoup((SITE / "chapters" / f"{name}.html").read_text(encoding="utf-8"), "html.parser")
     examples = [json.loads(holder["data-example"]) for holder in html.select(".ecolib-show")]
-    for root in visit(f"chapters/{name}.html").locator(".ecolib-explorer").all():
+    for root in desktop.locator(".ecolib-explorer").all():
+        root.evaluate("({ explorer }) => explorer.jump(explorer.initialState())")
         described = json.loads(root.get_attribute("data-explorer"))
         mine = [example for example in examples if example["model"] == described["case"]["model"]]
         examples = [example for example in examples if example not in mine]

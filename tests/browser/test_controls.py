@@ -22,9 +22,32 @@ def first_explorer(page):
     return explorer
 
 
+def afresh(explorer):
+    """Undo what earlier tests did to an explorer on a page that they share."""
+    explorer.evaluate(
+        """(root) => {
+          for (const fold of root.querySelectorAll("details")) fold.open = false;
+          [...root.querySelectorAll("button")].find((button) => button.textContent === "Reset").click();
+          document.activeElement.blur();
+        }"""
+    )
+    return explorer
+
+
+@pytest.fixture(scope="module")
+def front(opened):
+    """The front page's explorer, and its state as it was loaded."""
+    with opened(PAGE, reduced_motion="reduce") as page:
+        explorer = first_explorer(page)
+        yield explorer, state(explorer)
+
+
 @pytest.fixture
-def explorer(visit):
-    return first_explorer(visit(PAGE, reduced_motion="reduce"))
+def explorer(front):
+    explorer, loaded = front
+    explorer.page.mouse.move(0, 0)
+    assert state(afresh(explorer)) == loaded
+    return explorer
 
 
 def state(explorer):
@@ -194,8 +217,9 @@ def test_the_orbit_as_csv_and_the_picture_as_png(explorer):
     assert {(0, 114, 178, 255), (213, 94, 0, 255)} <= {colour for _, colour in image.convert("RGBA").getcolors(1 << 20)}
 
 
-def test_three_states_give_projections_and_a_view_that_turns(visit):
-    explorer = first_explorer(visit("chapters/two-prey.html", reduced_motion="reduce"))
+@pytest.mark.parametrize("desktop", ["two-prey"], indirect=True)
+def test_three_states_give_projections_and_a_view_that_turns(desktop):
+    explorer = afresh(first_explorer(desktop))
     pictures = set()
     for view in ("0,1", "0,2", "1,2", "0,1,2"):
         explorer.get_by_label("view", exact=True).select_option(view)

@@ -47,7 +47,7 @@ def lab(tmp_path):
         "--LabApp.extension_manager=readonly",
     ]
     with (tmp_path / "log").open("w") as log:
-        environment = {**os.environ, **folders, "JUPYTER_TOKEN": token}
+        environment = {**os.environ, **folders, "JUPYTER_TOKEN": token, "TQDM_DISABLE": "1"}
         server = subprocess.Popen(
             [sys.executable, "-m", "jupyterlab", *options], cwd=tmp_path, env=environment, stderr=log
         )

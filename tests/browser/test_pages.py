@@ -1,9 +1,13 @@
-"""Every page of the built site, in a real browser."""
+"""Every page of the built site, in a real browser.
+
+The tests of one `desktop` or `phone` page share it, in the order of this file: those that change it most come last.
+"""
 
 import re
 from pathlib import Path
 
 import pytest
+from axe_playwright_python.base import AXE_SCRIPT
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
@@ -11,6 +15,13 @@ from cases import PAGES, WITH_EXPLORERS
 
 SWEEP = (Path(__file__).parent / "sweep.js").read_text(encoding="utf-8").split("\n", 1)[1].rstrip(";\n")
 OPEN_FOLDS = "document.querySelectorAll('details').forEach((fold) => { fold.open = true; })"
+RESET = """() => {
+  for (const button of document.querySelectorAll(".ecolib-explorer button")) {
+    if (button.textContent === "Reset") button.click();
+  }
+}"""
+# axe keeps the private fields of its colours in weak maps, and collecting those takes a quarter of its time.
+AXE = Axe(f"((WeakMap, WeakSet) => {{ {AXE_SCRIPT}\n}})(Map, Set)")
 # MathJax's glyphs and Pygments' tokens are a hundred thousand elements that are not ours, and take axe minutes.
 # Each formula becomes its text in a box of the same size.
 FLATTEN = """() => {
@@ -28,14 +39,14 @@ UNTYPESET = """() => {
 }"""
 
 
-@pytest.mark.parametrize("source", ["file", "server"])
-@pytest.mark.parametrize("name", PAGES)
-def test_a_page_is_whole_typeset_and_alive(visit, served, name, source):
-    page = visit(f"chapters/{name}.html", served if source == "server" else None)
+def assert_whole_and_typeset(page):
     assert page.locator("mjx-merror").count() == 0
     assert re.findall(r".{0,20}(?:\\[(\[a-zA-Z]|\$|\*\*).{0,20}", page.evaluate(UNTYPESET)) == []
     assert page.evaluate("[...document.images].every((image) => image.naturalWidth > 0)")
-    assert name not in WITH_EXPLORERS or page.locator(".ecolib-explorer").count() > 0
+
+
+def assert_alive(page):
+    assert Path(page.url).stem not in WITH_EXPLORERS or page.locator(".ecolib-explorer").count() > 0
     for explorer in page.locator(".ecolib-explorer").all():
         slider, canvas = explorer.locator("input[type=range]").first, explorer.locator("canvas").first
         slider.scroll_into_view_if_needed()
@@ -45,17 +56,44 @@ def test_a_page_is_whole_typeset_and_alive(visit, served, name, source):
         assert canvas.evaluate("(canvas) => canvas.toDataURL()") != before
 
 
-@pytest.mark.parametrize("name", WITH_EXPLORERS)
-def test_every_slider_to_both_ends_and_every_show_me(visit, name):
-    page = visit(f"chapters/{name}.html", reduced_motion="reduce")
-    for explorer in page.locator(".ecolib-explorer").all():
+@pytest.mark.parametrize("desktop", PAGES, indirect=True)
+def test_a_page_from_a_file_is_whole_and_typeset(desktop):
+    assert_whole_and_typeset(desktop)
+
+
+@pytest.mark.parametrize("desktop", ["ratio-dependent"], indirect=True)
+def test_explorers_off_screen_wait_and_print_as_stills(desktop):
+    last = desktop.locator(".ecolib-explorer").last
+    assert last.evaluate("(root) => root.explorer.scene") is None
+    expect(last.locator(".ecolib-still")).to_be_hidden()
+    desktop.emulate_media(media="print")
+    try:
+        expect(last.locator(".ecolib-still")).to_be_visible()
+        expect(last.locator(".eco-live")).to_be_hidden()
+    finally:
+        desktop.emulate_media(media="screen")
+
+
+@pytest.mark.parametrize("desktop", PAGES, indirect=True)
+def test_a_page_from_a_file_is_alive(desktop):
+    assert_alive(desktop)
+
+
+@pytest.mark.parametrize("desktop", WITH_EXPLORERS, indirect=True)
+def test_every_slider_to_both_ends(desktop):
+    for explorer in desktop.locator(".ecolib-explorer").all():
         found = explorer.evaluate(SWEEP)
         assert found["broken"] == []
         assert len(found["still"]) < explorer.locator("input[type=range]").count()
-    for holder in page.locator(".ecolib-show").all():
+
+
+@pytest.mark.parametrize("desktop", WITH_EXPLORERS, indirect=True)
+def test_every_show_me(desktop):
+    desktop.evaluate(RESET)
+    for holder in desktop.locator(".ecolib-show").all():
         example = holder.evaluate("(holder) => JSON.parse(holder.dataset.example)")
         holder.get_by_role("button", name="Show me").click()
-        explorer = page.locator(".ecolib-explorer:focus-within")
+        explorer = desktop.locator(".ecolib-explorer:focus-within")
         expect(explorer).to_be_in_viewport()
         expect(explorer.locator(".eco-look")).to_contain_text(example["look"])
         state = explorer.evaluate("(root) => root.explorer.state")
@@ -63,27 +101,39 @@ def test_every_slider_to_both_ends_and_every_show_me(visit, name):
         assert "too many steps" not in explorer.locator(".eco-message").inner_text()
 
 
-@pytest.mark.parametrize("name", PAGES)
-def test_a_page_fits_a_phone_and_passes_axe(visit, name):
-    dark = PAGES.index(name) % 2
-    page = visit(f"chapters/{name}.html", viewport={"width": 375, "height": 700}, color_scheme=["light", "dark"][dark])
+@pytest.mark.parametrize("phone", PAGES, indirect=True)
+def test_a_page_from_a_server_is_whole_and_typeset(phone):
+    assert_whole_and_typeset(phone)
+
+
+@pytest.mark.parametrize("phone", PAGES, indirect=True)
+def test_a_page_from_a_server_is_alive(phone):
+    assert_alive(phone)
+
+
+def unfold(page):
+    """Open every fold, and draw every explorer as it starts."""
+    if page.evaluate("window.unfolded"):
+        return
     page.evaluate(OPEN_FOLDS)
-    page.evaluate("document.querySelectorAll('.ecolib-explorer').forEach((root) => root.explorer.update())")
+    page.evaluate(RESET)
     page.wait_for_timeout(600)
-    assert page.evaluate("document.documentElement.scrollWidth") <= 375
-    assert (
-        page.evaluate(
-            "(({ scrollWidth, clientWidth }) => scrollWidth - clientWidth)(document.querySelector('article'))"
-        )
-        <= 1
-    )
-    page.evaluate(FLATTEN)
-    context = {"include": [["article"]]}
-    violations = (
-        Axe()
-        .run(page, context=context, options={"resultTypes": ["violations"], "preload": False})
-        .response["violations"]
-    )
+    page.evaluate("window.unfolded = true")
+
+
+@pytest.mark.parametrize("phone", PAGES, indirect=True)
+def test_a_page_fits_a_phone(phone):
+    unfold(phone)
+    assert phone.evaluate("document.documentElement.scrollWidth") <= 375
+    assert phone.locator("article").evaluate("(article) => article.scrollWidth - article.clientWidth") <= 1
+
+
+@pytest.mark.parametrize("phone", PAGES, indirect=True)
+def test_a_page_passes_axe(phone):
+    unfold(phone)
+    phone.evaluate(FLATTEN)
+    options = {"resultTypes": ["violations"], "preload": False}
+    violations = AXE.run(phone, context={"include": [["article"]]}, options=options).response["violations"]
     grave = [(v["id"], v["nodes"][0]["html"][:150]) for v in violations if v["impact"] in ("serious", "critical")]
     assert grave == []
 
@@ -109,8 +159,10 @@ def test_the_front_page_shows_a_slip_and_an_explorer_in_one_screen(visit):
     expect(page.locator(".ecolib-explorer input[type=range]").first).to_be_in_viewport()
 
 
-def test_the_errata_filter(visit):
-    page = visit("chapters/errata.html")
+@pytest.mark.parametrize("desktop", ["errata"], indirect=True)
+def test_the_errata_filter(desktop):
+    """This one leaves the page, so it is the last to use it."""
+    page = desktop
     everything = page.locator(".ecolib-errata li").count()
     for box in page.locator(".ecolib-filter input:not([value=slip])").all():
         box.uncheck()
@@ -145,13 +197,3 @@ def test_without_scripts_verdicts_and_stills_show(visit):
     page = visit("chapters/migration.html", ready="article", java_script_enabled=False)
     assert page.locator(".ecolib-head .ecolib-verdict:visible").count() == page.locator(".ecolib-claim").count() > 0
     assert page.locator(".ecolib-still:visible").count() == page.locator(".ecolib-explorer").count() > 0
-
-
-def test_explorers_off_screen_wait_and_print_as_stills(visit):
-    page = visit("chapters/ratio-dependent.html")
-    last = page.locator(".ecolib-explorer").last
-    assert last.evaluate("(root) => root.explorer.scene") is None
-    expect(last.locator(".ecolib-still")).to_be_hidden()
-    page.emulate_media(media="print")
-    expect(last.locator(".ecolib-still")).to_be_visible()
-    expect(last.locator(".eco-live")).to_be_hidden()
