@@ -3,17 +3,35 @@ BIN := .venv/bin
 INSTALLED := .venv/installed
 SITE := _build/built
 SOURCES := _config.yml _toc.yml $(shell find chapters ecolib _ext -type f ! -name '*.pyc' ! -path '*/.ipynb_checkpoints/*')
+WORKERS ?= logical
+# The library's tests are all but those that need the book's tools or a package index.
+LIBRARY := tests $(addprefix --ignore=tests/,browser test_install.py test_notebooks.py test_site.py)
+LIBRARY_TOOLS := $(shell grep -iE '^(beautifulsoup4|hypothesis|pytest|pytest-xdist|pyyaml|uv)==' requirements.txt)
 
 # The matrices here are small, and threads only slow them down.
 export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: book test lab notebooks pdf lint bench browser clean
+.PHONY: book test quick lowest newest lab notebooks pdf lint bench browser clean
 
 book: $(SITE)
 	@echo "Open _build/html/index.html in a browser."
 
 test: $(SITE) browser
-	$(BIN)/pytest --nbval --nbval-current-env --nbval-sanitize-with tests/nbval.cfg tests chapters
+	$(BIN)/pytest -n $(WORKERS) --nbval --nbval-current-env --nbval-sanitize-with tests/nbval.cfg tests chapters
+
+quick: $(INSTALLED)
+	$(BIN)/pytest -n $(WORKERS) $(LIBRARY)
+
+# The library alone, in a new environment of $(PYTHON), at either end of the ranges in pyproject.toml.
+# sympy computes with python-flint's integers wherever that is installed, so one of the two has it.
+lowest: DEPENDENCIES := --resolution lowest-direct
+newest: DEPENDENCIES := --resolution highest python-flint
+lowest newest:
+	$(PYTHON) -m venv --clear _build/$@
+	_build/$@/bin/python -m pip install --quiet $(LIBRARY_TOOLS)
+	_build/$@/bin/uv pip install --python _build/$@ -r pyproject.toml $(DEPENDENCIES)
+	_build/$@/bin/uv pip install --python _build/$@ --no-deps -e .
+	_build/$@/bin/pytest -n $(WORKERS) $(LIBRARY)
 
 lab: $(INSTALLED)
 	$(BIN)/jupyter lab chapters
