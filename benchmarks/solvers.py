@@ -6,6 +6,7 @@ import tempfile
 import tracemalloc
 import warnings
 from collections.abc import Callable, Iterator
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ import sympy as sp
 from scipy.integrate import solve_ivp
 from scipy.optimize import fsolve
 
-from ecolib import basins, equilibria, models, simulate, stability_map
+from ecolib import Model, basins, equilibria, models, simulate, stability_map
 from ecolib.algebra import system
 from ecolib.algebra.deadline import within
 from ecolib.numerics import dde
@@ -118,6 +119,25 @@ def all_equilibria() -> Iterator[Row]:
     yield Row("All equilibria of the two-prey model, 30 random sets", "`sympy.solve`", ratios, remark)
 
 
+def ten_competitors() -> Iterator[Row]:
+    thousandths = np.where(np.eye(10), 1000, np.random.default_rng(0).integers(1, 100, (10, 10)))
+    matrix, states = thousandths / 1000, sp.symbols("N:10")
+    model = Model({N: N * (1 - row @ states / sp.Integer(1000)) for N, row in zip(states, thousandths, strict=True)})
+
+    def peer() -> int:
+        feasible = 0
+        for face in map(np.array, product((False, True), repeat=10)):
+            x = np.zeros(10)
+            x[face] = np.linalg.solve(matrix[face][:, face], np.ones(face.sum()))
+            np.linalg.eigvals(np.diag(1 - matrix @ x) - x[:, None] * matrix)
+            feasible += bool(np.all(x[face] > 0))
+        return feasible
+
+    ratios, found, theirs = race(lambda: equilibria(model, show_progress=False), peer, 5)
+    remark = f"{len(found)} {'proved complete' if found.complete else 'not proved'} against {theirs} in floating point"
+    yield Row("All equilibria of ten competitors", "a bare loop of `solve` and `eigvals`", ratios, remark)
+
+
 def map_of_stability() -> Iterator[Row]:
     Ks, ds = (np.linspace(*span, 200) for span in MAP_RANGES.values())
 
@@ -188,6 +208,6 @@ def growth() -> Iterator[str]:
 def rows(wanted: Callable[[str], bool]) -> Iterator[Row]:
     """All the pairs."""
     with warnings.catch_warnings(action="ignore"):
-        for benchmark in (cycle, delays, all_equilibria, map_of_stability, map_of_basins):
+        for benchmark in (cycle, delays, all_equilibria, ten_competitors, map_of_stability, map_of_basins):
             if wanted(benchmark.__name__):
                 yield from benchmark()

@@ -1,7 +1,7 @@
 """Seeded models of ordinary kinds, for tests that compare two routes to one answer.
 
 ``case(seed)`` takes the kinds in turn, with random values and, half of the time, units over many decades.
-``seeds(count)`` gives the seeds of one test. ECOLIB_TEST_SCALE=100 in the environment makes them a hundred times as many.
+``seeds(count)`` gives the seeds of one test. With ECOLIB_TEST_SCALE=100 there are a hundred times as many.
 """
 
 import os

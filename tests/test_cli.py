@@ -82,3 +82,31 @@ def test_usage(capsys, arguments, status, text):
         main(arguments)
     assert stop.value.code == status
     assert text in "".join(capsys.readouterr())
+
+
+def analysed_text(capsys, tmp_path, text, *arguments):
+    (tmp_path / "m.ode").write_text(text.replace(";", "\n"))
+    return json.loads(analysed(capsys, tmp_path / "m.ode", "--json", *arguments))
+
+
+@pytest.mark.parametrize(("start", "flags"), [("init x=-1, y=-1", []), ("init x=1, y=1", ["--all"])])
+def test_states_that_may_be_negative(capsys, tmp_path, start, flags):
+    text = f"x' = 1 - exp(x)/K - exp(y)/(1+exp(x)); y' = exp(x)/(1+exp(x)) - 0.2; K = 1; {start}"
+    result = analysed_text(capsys, tmp_path, text, "--vary", "K=0.5:3", *flags)
+    assert [(p["kind"], p["value"]) for p in result["bifurcations"]["points"]] == [("hopf", approx(1.5))]
+    assert (len(result["equilibria"]), "taken as signed" in str(result["notes"])) == (1, not flags)
+
+
+def test_a_closed_population(capsys, tmp_path):
+    text = "S' = -b*S*I + I; I' = b*S*I - I; b = 2; init S=0.99, I=0.01"
+    result = analysed_text(capsys, tmp_path, text, "--vary", "b=0.5:3", "--html", tmp_path / "page.html")
+    assert "I + S conserved" in result["notes"][0]
+    assert [(p["kind"], p["value"]) for p in result["bifurcations"]["points"]] == [("branch point", approx(1))]
+    assert [e["state"] for e in result["equilibria"] if e["stability"] == "stable"] == [{"S": 0.5, "I": 0.5}]
+    assert "I + S is conserved" in (tmp_path / "page.html").read_text(encoding="utf-8")
+
+
+def test_what_was_left_out_and_eulers_number(capsys, tmp_path):
+    result = analysed_text(capsys, tmp_path, "E' = exp(1) - E^2")
+    assert (result["equations"], result["left_out"]) == ({"E": "exp(1) - E^2"}, 1)
+    assert "negative coordinate" in result["remarks"][0]

@@ -6,9 +6,14 @@ import shutil
 import subprocess
 import sys
 import venv
+from pathlib import Path
 
+import mpmath
 import pytest
+import sympy
+import z3
 
+import ecolib
 from cases import ROOT
 
 USE = """
@@ -66,3 +71,36 @@ def test_an_installed_copy_works(home, route):
     assert result["equilibria"][-1]["kind"] == "unstable focus"
     assert "class Explorer" in (home / f"{route}.html").read_text(encoding="utf-8")
     assert run(home, programs / "python", "-c", USE).strip() == "0.2"
+
+
+EXACT_ALONE = """
+import importlib.util, threading, _thread, sympy as sp
+
+def refuse(*arguments):
+    raise RuntimeError("there are no threads here")
+
+threading.Thread.start = _thread.start_new_thread = refuse
+assert not any(map(importlib.util.find_spec, ["numpy", "scipy", "matplotlib", "tqdm"]))
+import ecolib
+from ecolib.claims import Paper, formula, implies, positive
+from ecolib.solvers import progress
+
+progress.QUIET_SECONDS = 0
+model = ecolib.parse_model("x' = x*(2 - y^2)\\ny' = y*(x^3 - k)\\nk = 5")
+k = model.symbols("k")
+card = Paper().claim("a", "here", "k exceeds 1", implies(k > 1, k**2 > 1, given=positive(k)), formula(k + k, 2 * k))
+models = [model, ecolib.models.ratio_dependent, ecolib.models.two_prey, ecolib.models.migration.at(M=1.5)]
+found = [ecolib.equilibria(one) for one in models]
+assert all(one.complete and one._repr_html_() for one in found) and card._repr_html_()
+assert abs(found[0][-1].exact[model.states[1]] - sp.sqrt(2)).evalf(30) < 1e-25
+print(sp.external.gmpy.GROUND_TYPES, card.verdict, *map(len, found), found[0][-1].kind)
+"""
+
+
+@pytest.mark.parametrize(("more", "integers"), [([], "python"), (["python-flint"], "flint")])
+def test_exact_work_needs_only_sympy_and_z3_and_no_threads(tmp_path, more, integers):
+    for package in (sympy, mpmath, z3, ecolib):
+        (tmp_path / package.__name__).symlink_to(Path(package.__file__).parent, target_is_directory=True)
+    if more:
+        run(tmp_path, sys.executable, "-m", "pip", "install", "--no-deps", "--target", ".", *more)
+    assert run(tmp_path, sys.executable, "-S", "-c", EXACT_ALONE).split() == f"{integers} holds 2 4 5 0 centre".split()

@@ -51,7 +51,7 @@ def piece_at(e: sp.Expr, point: Mapping[sp.Symbol, sp.Expr]) -> tuple[sp.Expr, l
     if not isinstance(e, CORNERS):
         parts = [piece_at(part, point) for part in e.args]
         return e.func(*(formula for formula, _ in parts)), [c for _, conditions in parts for c in conditions]
-    passed = []
+    passed: list[sp.Basic] = []
     for formula, condition in _pieces(e):
         if condition.xreplace(point):
             smooth, inner = piece_at(formula, point)

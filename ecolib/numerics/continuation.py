@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from enum import Enum, auto
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -36,11 +36,11 @@ class Axis:
     def _unit(self) -> float:
         return min(np.arcsinh(self.high / self.scale) - np.arcsinh(self.low / self.scale), FOLDINGS_IN_A_UNIT)
 
-    def place(self, value: float) -> float:
+    def place(self, value: Any) -> Any:
         """The coordinate of a value."""
         return np.arcsinh(value / self.scale) / self._unit
 
-    def value(self, place: float) -> float:
+    def value(self, place: Any) -> Any:
         """The value at a coordinate."""
         return self.scale * np.sinh(place * self._unit)
 
@@ -90,8 +90,8 @@ class Curve:
         x = np.zeros((len(self.alive), w.shape[1]))
         x[self.alive] = self.sizes[:, None] * np.sinh(w[:-1])
         values = self.axis.value(w[-1])
-        ends = [w[-1] == self.lowest[-1], w[-1] == self.highest[-1]]
-        values[ends[0]], values[ends[1]] = self.axis.low, self.axis.high
+        values[w[-1] == self.lowest[-1]] = self.axis.low
+        values[w[-1] == self.highest[-1]] = self.axis.high
         return x, self.problem.varying({self.index: values})
 
     def _local(self, w: Array) -> tuple[Array, Array]:
@@ -139,12 +139,16 @@ class Curve:
         crossed = np.flatnonzero(walls != b)
         if not len(crossed):
             return None
-        shares = (walls - a)[crossed] / (b - a)[crossed]
-        i, guess = crossed[shares.argmin()], a + max(shares.min(), 0) * (b - a)
-        w = self.correct(guess, np.eye(len(b))[i])
-        w = guess if w is None or np.linalg.norm(w - guess) > np.linalg.norm(b - a) else w
-        w[i] = walls[i]
-        return w, End.RANGE if i == len(b) - 1 else End.FACE
+        shares = np.maximum((walls - a)[crossed] / (b - a)[crossed], 0)
+        # Where two walls meet, the chord may cross them in another order than the curve does.
+        for share, i in sorted(zip(shares, crossed, strict=True)):
+            guess = a + share * (b - a)
+            exact = self.correct(guess, np.eye(len(b))[i])
+            w = guess if exact is None or np.linalg.norm(exact - guess) > np.linalg.norm(b - a) else exact
+            w[i] = walls[i]
+            if np.all(w[:-1] > self.lowest[:-1] / 2):
+                break
+        return np.clip(w, self.lowest, self.highest), End.RANGE if i == len(b) - 1 else End.FACE
 
     def _round_corner(self, here: Array, direction: Array) -> tuple[Array, Array] | None:
         """A point just past a corner, on the next smooth piece, and the way on from there."""

@@ -35,7 +35,7 @@ def _meet(system: System, conditions: Sequence[sp.Basic], x: Array) -> Array:
     true = _evaluate(system, [sp.Piecewise((1, c), (0, True)) for c in conditions], x) > 0
     for row, condition in zip(true, conditions, strict=True):
         row |= on_edge[[condition.has(test) for test in tests]].any(0)
-    return true.all(0)
+    return np.all(true, axis=0)
 
 
 def on_family(system: System, family: Family, x: Array) -> Array:

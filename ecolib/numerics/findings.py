@@ -53,7 +53,7 @@ def _search(found: Findings, problem: Problem, seconds: float, report: Callable[
         anywhere = replace(problem, signed=np.ones_like(problem.signed))
         others, _ = search(anywhere, found.unsolved, rounds=1, seconds=end - clock())
         others = others.take(others.isolated)
-        negative = ((others.x < 0) & ~problem.signed).any(0)
+        negative = np.any((others.x < 0) & ~problem.signed, axis=0)
         found.left_out += int(negative.sum())
         roots = distinct(Roots.joined([roots, others.take(~negative)]))
     # A signed state that lands on zero has reached another face, which may have been solved exactly.

@@ -92,7 +92,7 @@ class Problem:
 
     def defined(self, x: Array) -> Array:
         """Whether every rate has a value at each point."""
-        return np.isfinite(_balances(self.system)(x, self.p, x)).all(0)
+        return np.all(np.isfinite(_balances(self.system)(x, self.p, x)), axis=0)
 
     def turnover(self, x: Array) -> Array:
         """At each point, the largest of the rates per head that balance one another."""
@@ -105,4 +105,4 @@ class Problem:
     def solved(self, x: Array, tolerance: float) -> Array:
         """Whether the terms of every equation cancel at each point."""
         values, sizes = self.values(x)
-        return (self.exempt(x) | ((abs(values) <= tolerance * sizes) & np.isfinite(sizes))).all(0)
+        return np.all(self.exempt(x) | ((abs(values) <= tolerance * sizes) & np.isfinite(sizes)), axis=0)

@@ -15,7 +15,7 @@ MOST_STEPS = 70
 # One step may shrink or grow a population by these factors at most. So it crosses decades, and keeps its sign.
 MOST_SHRINKING, MOST_GROWTH = 0.135, 55.0
 # Along Branin's curves: the first, shortest and longest step, and its factors after a sharp turn and otherwise.
-FIRST_STRIDE, SHORTEST_STRIDE, LONGEST_STRIDE = 0.3, 0.01, 2.0
+FIRST_STRIDE, SHORTEST_STRIDE, LONGEST_STRIDE = 0.3, 1e-4, 2.0
 SLOW_DOWN, SPEED_UP = 1 / 3, 1.4
 SHARP_TURN_COSINE = 0.5
 # A stride is measured against each state plus this share of its start, so that a tiny state does not hold it back.

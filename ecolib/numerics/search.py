@@ -117,5 +117,5 @@ def undefined_faces(problem: Problem, faces: Sequence[Face]) -> list[Face]:
     x = _wide_starts(problem, FEWEST_STARTS, np.random.default_rng(0))[:, None] * np.array(faces).T[..., None]
     x = x.reshape(len(x), -1)
     on, beside = problem.defined(x), problem.defined(problem.inside(x))
-    undefined = ~on.reshape(len(faces), -1).any(1) & beside.reshape(len(faces), -1).any(1)
+    undefined = ~np.any(on.reshape(len(faces), -1), axis=1) & np.any(beside.reshape(len(faces), -1), axis=1)
     return [face for face, bad in zip(faces, undefined, strict=True) if bad]

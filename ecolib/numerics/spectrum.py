@@ -69,4 +69,4 @@ def spectra(problem: Problem, x: Array, error: Array | None = None) -> list[tupl
 
 def is_delayed(matrices: Array, delays: Array) -> Array:
     """Whether a delay is felt at each point, so that it has infinitely many roots."""
-    return (matrices.any((1, 2)) & (delays > 0)).any(0)
+    return np.any(matrices.any((1, 2)) & (delays > 0), axis=0)

@@ -8,7 +8,7 @@ const NEWTON_STEPS = 60;
 const VALLEY_STEPS = 6;
 const BISECTIONS = 12;
 const [MOST_SHRINKING, MOST_GROWTH] = [0.135, 55];
-const [FIRST_STRIDE, SHORTEST_STRIDE, LONGEST_STRIDE, STRIDE_FLOOR] = [0.3, 0.01, 2, 0.1];
+const [FIRST_STRIDE, SHORTEST_STRIDE, LONGEST_STRIDE, STRIDE_FLOOR] = [0.3, 1e-4, 2, 0.1];
 const [SLOW_DOWN, SPEED_UP, SHARP_TURN_COSINE] = [1 / 3, 1.4, 0.5];
 // Added to the diagonal of a singular matrix.
 const RIDGE = 1e-13;

@@ -6,9 +6,12 @@ const SAME_ROOT = 1e-6;
 const ROUGHLY_CANCELLED = 1e-8;
 // By the number of living states: starts for Newton's method, and then for Branin's.
 const NEWTON_STARTS = [1, 24, 36, 48, 60];
-const BRANIN_STARTS = [0, 4, 8, 12, 24];
+const BRANIN_STARTS = [0, 8, 8, 12, 24];
 // How far the starts reach from the typical sizes, in e-foldings. They take turns.
 const REACHES = [1, 3, 7, 2, 25];
+// How far from a root the search for its neighbours starts, and when it stops because the roots have no end.
+const BESIDE = 0.02;
+const MOST_ROOTS = 30;
 // After this many roots that are not isolated, a face holds a continuum or only fading terms, and is left.
 const MOST_LOOSE_ROOTS = 6;
 // Absent species stand in for a limit at these shares of their typical sizes.
@@ -55,9 +58,12 @@ function searchFace(problem, face, signed, hints) {
   const orthants = signed ? 2 ** m : 1;
   for (let k = 0; k < NEWTON_STARTS[m] * orthants; k++) attempt(startOn(face, k, signed));
   for (let k = 0; k < BRANIN_STARTS[m] * orthants; k++) attempt(startOn(face, k, signed), k % 4 < 2 ? 1 : -1);
-  // A saddle lies between two attractors.
-  for (const [a, b] of roots.flatMap((a, k) => roots.slice(0, k).map((b) => [a.x, b.x]))) {
-    attempt(a.map((value, i) => (value + b[i]) / 2));
+  // Branin's curves lead from one root to the next. The loop reaches the roots that it finds on its way, too.
+  for (const root of roots) {
+    for (let k = 0; k < 4 * m && roots.length < MOST_ROOTS; k++) {
+      const beside = root.x.map((value, i) => value * (i === face.alive[k >> 2] ? 1 + (k & 2 ? BESIDE : -BESIDE) : 1));
+      attempt(beside, k & 1 ? 1 : -1);
+    }
   }
   const onContinuum = loose.filter((point) => face.singular(point));
   return { roots: roots.sort((a, b) => a.x[0] - b.x[0]), continuum: onContinuum.length > 1 && onContinuum[0] };
@@ -96,12 +102,12 @@ export function search(problem, signed, hints) {
     else limits.push(...limitsOn(problem, alive));
   }
   const continua = searched.filter(({ continuum }) => continuum);
-  // A point of a smaller face is on a continuum's edge if it solves that face's equations too.
+  // A point is on a continuum if it solves that face's equations, and on its own face if the way there does too.
   const onEdge = (x, own) =>
-    continua.some(
-      ({ face }) =>
-        face !== own && own.alive.every((i) => face.alive.includes(i)) && face.evaluate(x) < ROUGHLY_CANCELLED,
-    );
+    continua.some(({ face, continuum }) => {
+      if (face !== own) return own.alive.every((i) => face.alive.includes(i)) && face.evaluate(x) < ROUGHLY_CANCELLED;
+      return x !== continuum && face.evaluate(x.map((value, i) => (value + continuum[i]) / 2)) < ROUGHLY_CANCELLED;
+    });
   return {
     roots: searched.flatMap(({ face, roots }) => roots.filter(({ x }) => !onEdge(x, face))),
     continua: continua.filter(({ face, continuum }) => !onEdge(continuum, face)).map(({ face }) => face.alive),
