@@ -62,6 +62,7 @@ class System:
         self.growth = [per_capita(rate, x) for rate, x in zip(self.rates, self.x, strict=True)]
         self.probe = sp.symbols(f"w:{self.size}", real=True)
         self.has_corners = rates.has(*CORNERS)
+        self.periodic = rates.has(sp.sin, sp.cos, sp.tan)
         self.determined = {rename[state]: formula.xreplace(rename) for state, formula in determined}
         self.free = [i for i, x in enumerate(self.x) if x not in self.determined]
 

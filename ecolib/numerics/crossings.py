@@ -93,6 +93,8 @@ def _crossing(curve: Curve, a: Sample, b: Sample, rank: int, neutral: int) -> Sa
     turns = a.rising != b.rising
     # At a corner or a pole, a real part changes sign without passing through zero.
     if not abs(critical.real) <= VANISHED * abs(ends.real).max() + WALL_GAP * abs(critical.imag):
+        # The step that goes round a corner starts right at it.
+        sample = sample._replace(w=a.w) if np.linalg.norm(b.w - a.w) < 2 * CORNER_STEP else sample
         return sample._replace(kind="fold" if turns else "corner") if curve.problem.system.has_corners else None
     # Where two roots meet at zero, rounding makes them a slowly turning pair, which is no Hopf point.
     if abs(critical.imag) > VANISHED * abs(ends).max():

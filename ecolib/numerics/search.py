@@ -18,6 +18,8 @@ from .tolerances import SAME_ROOT
 # The starts of one round are shared out among the faces and the sets of parameter values, within these bounds.
 STARTS_IN_A_ROUND, FEWEST_STARTS, STARTS_FOR_A_STATE = 8_000, 8, 400
 MOST_ROUNDS = 8
+# A model with a sine can have roots without end. The search stops at this many.
+MOST_PERIODIC_ROOTS = 20
 # Standard deviations of the logarithm of a start, which take turns.
 SPREADS = (0.3, 1.0, 2.0, 4.0, 12.0)
 # Starts that are solved together. Between batches the search reports its progress and looks at the clock.
@@ -73,6 +75,13 @@ def _without_inflow(problem: Problem, starts: Array, cells: Array) -> Array:
     return faces[:, np.bincount(which.ravel(), closed) > np.bincount(which.ravel()) / 4]
 
 
+def _nearest(problem: Problem, roots: Roots) -> Roots:
+    """The roots of each cell that are nearest to zero."""
+    roots = roots.take(np.lexsort([abs(roots.x / problem.typical).max(0), roots.cell]))
+    rank = np.arange(len(roots.cell)) - np.searchsorted(roots.cell, roots.cell)
+    return roots.take(rank < MOST_PERIODIC_ROOTS)
+
+
 def search(
     problem: Problem,
     faces: Sequence[Face],
@@ -82,7 +91,7 @@ def search(
     seconds: float = np.inf,
     report: Callable[[float], None] = lambda share: None,
 ) -> tuple[Roots, bool]:
-    """The roots on these faces for each set of parameter values, and whether the search finished in time.
+    """The roots on these faces for each set of parameter values, and whether the search came to a natural end.
 
     ``guesses`` are further starts for the first set. ``report`` hears of each share of the work that is done.
     """
@@ -102,14 +111,16 @@ def search(
                 return roots, False
             found = roots_from(problem, starts[:, batch], cells[batch], wander if round_ else converge)
             roots = distinct(Roots.joined([roots, found]))
+            if problem.system.periodic and np.bincount(roots.cell, roots.isolated).max(initial=0) > MOST_PERIODIC_ROOTS:
+                return _nearest(problem, roots), False
             report(len(batch) / len(cells) / rounds)
         if round_ == 0:
             worthwhile = _without_inflow(problem, starts, cells)
         idle = idle + 1 if round_ and roots.isolated.sum() == len(known.cell) else 0
         # If the global method has nothing to add to Newton's own, the model is an easy one.
         if idle == (1 if round_ == 1 else 2) or not worthwhile.size:
-            break
-    return roots, True
+            return roots, True
+    return roots, idle > 0 or rounds == 1
 
 
 def undefined_faces(problem: Problem, faces: Sequence[Face]) -> list[Face]:

@@ -138,6 +138,8 @@ class Equilibria(Sequence[Equilibrium]):
     def _notes(self) -> list[str]:
         notes = [f"The equations are undefined at {' = '.join(names)} = 0." for names in self.undefined]
         notes += [f"The rates tend to zero at {_in_words(state)}, which orbits may approach." for state in self.limits]
+        if not self.points and not self.continua:
+            notes.insert(0, "No equilibrium was found.")
         proved = "Complete: there are no others."
         return [*notes, *self.notes, proved if self.complete else "Found by numerical search: not proved complete."]
 
@@ -182,7 +184,7 @@ def _result(question: Question, found: Findings) -> Equilibria:
     if found.left_out:
         notes.append(question.left_out(f"at least {found.left_out}" if found.unsolved else str(found.left_out)))
     if found.cut_short:
-        notes.append("The search ran out of time, so some equilibria are probably missing.")
+        notes.append("The search ran out of time or kept finding more, so some equilibria are probably missing.")
     return Equilibria(
         model,
         points=tuple(_equilibrium(model, rest) for rest in rests),

@@ -160,7 +160,7 @@ def _notes(question: Question, survey: Survey, check: _CrossCheck) -> list[str]:
         notes.append("Orbits may also approach a point where the equations are undefined, which is not counted.")
     undecided = np.mean(sum(c.marginal for c in counts) * (sum(c.stable for c in counts) == 0) > 0)
     if undecided:
-        notes.append(f"In {100 * undecided:.2g}% of the cells nothing is stable, but an equilibrium is marginal.")
+        notes.append(f"In {100 * undecided:.3g}% of the cells nothing is stable, but an equilibrium is marginal.")
     if any(found.left_out for found in check.asked.values()):
         notes.append(question.left_out("equilibria"))
     return notes

@@ -48,9 +48,8 @@ class Question(NamedTuple):
 
     def not_isolated(self, so: str) -> EcolibError:
         """The refusal of a question that needs isolated equilibria."""
-        return EcolibError(
-            f"the equilibria of this model are not isolated, so {so}; see equilibria. {self.conserved()}"
-        )
+        advice = self.conserved() or "See equilibria."
+        return EcolibError(f"the equilibria of this model are not isolated, so {so}. {advice}")
 
 
 def _signed(model: Model, signed: Signed) -> tuple[bool, ...]:

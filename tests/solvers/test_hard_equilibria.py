@@ -217,3 +217,10 @@ def test_eulers_number_is_not_printed_as_a_state():
     assert "exp(1)*x" in repr(model)
     assert text_model(repr(model)).rates == model.rates
     assert "exp(1)" in repr(equilibria(model).continua[0])
+
+
+def test_equilibria_without_end():
+    found = solve("x' = sin(x)")
+    assert [e.state["x"] for e in found][:4] == approx(np.pi * np.arange(4))
+    assert len(found) <= 40
+    assert "kept finding more" in repr(found)
