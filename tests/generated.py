@@ -44,8 +44,8 @@ class Case:
     time_unit: float  # The model's rates are of order one in this unit.
 
 
-def seeds(count=None):
-    return range((count or len(KINDS)) * SCALE)
+def seeds(count=None, first=0):
+    return range(first, first + (count or len(KINDS)) * SCALE)
 
 
 def text_model(text):

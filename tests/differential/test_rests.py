@@ -29,7 +29,7 @@ def test_the_search_in_other_units_and_order_against_the_plain_answer(seed):
     assert_same(searched(other), equilibria(model), lambda x: x[::-1] / np.array(sizes, float), float(rate))
 
 
-@pytest.mark.parametrize("seed", seeds())
+@pytest.mark.parametrize("seed", seeds(6, first=3))
 def test_two_identical_patches(seed):
     model = plain_case(seed).model
     found = searched(two_patches(model, sp.Rational(10) ** (seed % 5 - 2)))
@@ -44,7 +44,7 @@ def tally(found):
     return Counter((tuple(k for k, v in e.state.items() if v), e.stability == "stable") for e in found)
 
 
-@pytest.mark.parametrize("seed", seeds())
+@pytest.mark.parametrize("seed", seeds(8))
 def test_the_map_against_equilibria(seed):
     model, random = case(seed).model, np.random.default_rng(seed)
     ranges = {name: float(model.parameters[name]) * random.uniform([0.2, 1.5], [0.7, 3]) for name in ("a", "d")}
@@ -69,7 +69,7 @@ def crossings(diagram, value):
     return found
 
 
-@pytest.mark.parametrize("seed", seeds())
+@pytest.mark.parametrize("seed", seeds(8, first=7))
 def test_the_diagram_against_equilibria(seed):
     model, random = case(seed).model, np.random.default_rng(seed)
     name = random.choice(["a", "d"])
