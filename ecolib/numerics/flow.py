@@ -1,141 +1,225 @@
-"""The right-hand side that the integrators call: generated scalar code, in logarithms where that is safe."""
+"""The functions that the integrators call: generated scalar code, with wide arithmetic to fall back on."""
 
+import math
 from collections.abc import Callable, Sequence
 from functools import lru_cache
-from typing import Any, NoReturn
+from typing import Any
 
-import numpy as np
 import sympy as sp
 
-from ..algebra.system import System, system_of
-from ..errors import EcolibError
-from ..model import Model
-from .arrays import Array, batched, floats, steady_rates, typical_size
+from ..algebra.orbit_form import OrbitForm
+from .arrays import Array, typical_size
 from .code import Scalar, define, straight_line
+from .coordinates import Coordinate, Kind, decode, in_logarithms, in_plain, in_trough, keeps_sign
+from .dde import Past
+from .tolerances import NEGLIGIBLE, ROUNDING
+from .wide import OPERATIONS, Wide, log_size, narrow, times, wide_code, widen
 
-# What a trial step gets where the rates cannot be evaluated, so that the integrator rejects it.
-REJECT = 1e150
-# Below this logarithm all populations are scaled up together, so that their ratios survive underflow.
-FLOOR = -150.0
+Point = Sequence[float]
+Sides = tuple[int, ...]
+# It takes the time and then each coordinate.
+Function = Callable[..., Point]
 
-
-def coordinates(system: System, start: Array, p: Array, lowest: float) -> tuple[str, ...]:
-    """How each state is integrated, if no state is below ``lowest`` up to time zero.
-
-    "+" and "-": as the logarithm of its size. "0": not at all, since it stays zero.
-    "floor": as it is, and never below zero. "free": as it is.
-    """
-    positive = system.stays_positive(tuple(np.sign(p).astype(int).tolist()))
-    return tuple(
-        "-0+"[int(np.sign(x)) + 1] if growth is not None else "floor" if stays and lowest >= 0 else "free"
-        for x, growth, stays in zip(start, system.growth, positive, strict=True)
-    )
+# A plain state goes into logarithms only when one step changes it by less than this share.
+GRADUAL = 0.3
+# A state that changes by its own size within this share of the time is too abrupt for logarithms.
+ABRUPT = 1e-7
+# However noisy its rate, a state is followed down to this share of its typical size.
+ALWAYS_FOLLOWED = 1e-4
 
 
-def decode(kind: str, u: str) -> str:
-    """Code for a state, given code for its coordinate."""
-    return {
-        "+": f"exp({u})",
-        "-": f"-exp({u})",
-        "0": "0.0",
-        "floor": f"(plain if (plain := {u}) > 0.0 else 0.0)",
-        "free": u,
-    }[kind]
-
-
-def rate_code(system: System, kinds: tuple[str, ...], inputs: Sequence[str]) -> tuple[list[str], list[str], list[str]]:
-    """Code for the derivative of each coordinate: statements to run once, statements for each call, and the results."""
-    logs = [u for u, kind in zip(inputs, kinds, strict=True) if kind in ("+", "-")]
-    lines = []
-    if system.ratio_dependent and not system.z and len(logs) == system.size > 1:
-        lines.append(f"lift = max(0.0, {FLOOR} - max({', '.join(logs)}))")
-        inputs = [f"{u} + lift" for u in inputs]
-    lines += [f"{x} = {decode(kind, u)}" for x, kind, u in zip(system.x, kinds, inputs, strict=True)]
-    rates = [
-        sp.S.Zero if kind == "0" else growth if kind in ("+", "-") else rate
-        for kind, rate, growth in zip(kinds, system.rates, system.growth, strict=True)
-    ]
+@lru_cache(maxsize=256)
+def _statements(form: OrbitForm, group: str) -> tuple[list[str], list[str], list[str]]:
+    """Code for a group of formulas: statements to run once, statements for each call, and the results."""
     constants: dict[sp.Expr, sp.Symbol] = {}
 
-    def hoisted(e: sp.Basic) -> sp.Basic:
-        """The expression with a name for each part that only the parameters enter."""
-        if e.is_Atom or isinstance(e, sp.Piecewise):
+    def hoisted(e: sp.Expr) -> sp.Expr:
+        """The expression with a name for each part that no state enters. Nothing leaves its guard."""
+        if e.is_Atom or isinstance(e, sp.Piecewise | sp.Abs):
             return e
-        if not e.has(*system.x, *system.z):
+        if not e.has(*form.variables):
             return constants.setdefault(e, sp.Symbol(f"fixed{len(constants)}"))
         if e.is_Add or e.is_Mul:
-            fixed, moving = e.as_independent(*system.x, *system.z, as_Add=e.is_Add)
+            fixed, moving = e.as_independent(*form.variables, as_Add=e.is_Add)
             return e.func(hoisted(fixed), *map(hoisted, e.func.make_args(moving)))
         return e.func(*map(hoisted, e.args))
 
     printer = Scalar()
-    shared, results = straight_line([hoisted(rate) for rate in rates], printer)
-    once = [f"{name} = {printer.doprint(value)}" for value, name in constants.items()]
-    return once, lines + shared, results
+    shared, results = straight_line([hoisted(e) for e in form.groups[group]], printer)
+    return [f"{name} = {printer.doprint(value)}" for value, name in constants.items()], shared, results
 
 
-@lru_cache(maxsize=256)
-def _builder(system: System, kinds: tuple[str, ...]) -> Callable[..., Any]:
-    inputs = [f"u{i}" for i in range(system.size)]
-    once, lines, results = rate_code(system, kinds, inputs)
-    body = "\n            ".join(lines)
+@lru_cache(maxsize=512)
+def _in_floats(form: OrbitForm, group: str, kinds: tuple[Kind, ...], instant: tuple[bool, ...]) -> Callable[..., Any]:
+    """A builder of the function for a group. That function calls ``fallback`` where floating point fails."""
+    system, (once, shared, results) = form.system, _statements(form, group)
+    results, inputs = list(results), "".join(f"u{i}, " for i in range(system.size))
+    lines, too_deep = [], ["False"]
+    for i, kind in enumerate(kinds):
+        state = {Kind.PLAIN: f"u{i}", Kind.POSITIVE_LOG: f"exp(u{i})", Kind.NEGATIVE_LOG: f"-exp(u{i})"}[kind]
+        lines.append(f"x{i} = {state}")
+        if kind != Kind.PLAIN and form.fragile[i]:
+            too_deep.append(f"u{i} < {form.depth}")
+        if group == "slopes" and kind == Kind.PLAIN and form.factored[i]:
+            results[i] = "0.0"
+        if group == "slopes" and kind != Kind.PLAIN and not form.factored[i]:
+            results[i] = f"({results[i]})/x{i}"
+    for j, i in enumerate(system.lagged):
+        lines.append(f"z{j} = x{i}" if instant[j] else f"z{j} = past{j}(t)")
+        if form.fragile[i] and not instant[j]:
+            too_deep.append(f"z{j} and abs(z{j}) < {math.exp(form.depth)}")
+    arguments = [*map(str, system.p), *map(str, form.sides), *(f"past{j}" for j in range(len(instant)))]
     return define(f"""
-def build({", ".join(map(str, system.p))}):
+def build(fallback, {", ".join(arguments)}):
     {"; ".join(once)}
-    def rates(u, t):
+    def function(t, {inputs}{"*sentinels" if form.sentinels else ""}):
         try:
-            {", ".join(inputs)}, = u.tolist()
-            {body}
-            return {", ".join(results)},
+            {"; ".join(lines)}
+            if not ({" or ".join(too_deep)}):
+                {"; ".join(shared)}
+                return [{", ".join(results)}]
         except (ArithmeticError, ValueError):
-            return {(REJECT,) * system.size}
-    return rates
+            pass
+        return fallback(t, {inputs})
+    return function
 """)
 
 
+@lru_cache(maxsize=256)
+def _in_wide(form: OrbitForm, group: str) -> Callable[..., list[Wide]]:
+    arguments = ", ".join(map(str, [*form.variables, *form.system.p, *form.sides]))
+    results = ", ".join(wide_code(e, Scalar()) for e in form.groups[group])
+    return define(f"def build({arguments}): return [{results}]", **OPERATIONS)
+
+
+def sign(x: float) -> int:
+    """-1, 0 or 1; and 0 for NaN."""
+    return (x > 0) - (x < 0)
+
+
 class Flow:
-    """A model from one start, in the coordinates that it is integrated in."""
+    """A model along one orbit, in the coordinates that suit it at present.
 
-    def __init__(self, model: Model, lowest_past: float = 0.0) -> None:
-        self.names, self.system = list(model.initial), system_of(model)
-        self.p, start = floats(model.parameters), floats(model.initial)
-        self.kinds = coordinates(self.system, start, self.p, min(start.min(), lowest_past))
-        self.logs = np.array([kind in ("+", "-") for kind in self.kinds])
-        self.signs = np.sign(start)
-        self.start = np.where(self.logs, np.log(np.where(start == 0, 1, abs(start))), start)
-        # The size below which a coordinate's error is absolute. A population is followed far below its start.
-        floor = np.array([kind == "floor" for kind in self.kinds])
-        self.scale = np.where(self.logs, 1.0, typical_size(start) * np.where(floor & (start > 0), 1e-20, 1e-4))
+    Attributes
+    ----------
+    chart
+        Each state's coordinate.
+    start
+        The coordinates at time zero.
+    floors
+        The error that rounding leaves in each coordinate, which no step need improve on.
+    """
 
-    def rates(self) -> Callable[[Array, float], tuple[float, ...]]:
-        """The derivative of the coordinates of a model without delay."""
-        return _builder(self.system, self.kinds)(*self.p.tolist())
+    def __init__(self, form: OrbitForm, p: Array, start: Array, past: Past, tolerance: float) -> None:
+        self.form, self.p, self.past, self.tolerance = form, p.tolist(), past, tolerance
+        self.wide_p = [widen(value) for value in self.p]
+        written = [
+            in_logarithms(widen(x)) if factored else (Coordinate(), x)
+            for x, factored in zip(start.tolist(), form.factored, strict=True)
+        ]
+        self.chart = tuple(coordinate for coordinate, _ in written)
+        self.start = [u for _, u in written]
+        self.floors = [NEGLIGIBLE] * len(start)
+        self.peaks = [-math.inf] * len(start)
+        self.typical = typical_size(start).tolist()
+        self.functions: dict[Any, Function] = {}
 
-    def states(self, u: Array) -> Array:
-        """States from coordinates; one row for each time."""
-        with np.errstate(over="ignore"):
-            sizes = np.maximum(np.exp(np.where(self.logs, u, 0)), np.finfo(float).tiny)
-        plain = np.where([kind == "floor" for kind in self.kinds], np.maximum(u, 0), u)
-        return np.where(self.logs, sizes * np.where(self.logs, self.signs, 1), plain)
+    def function(self, group: str, sides: Sides) -> Function:
+        """One of the form's groups of formulas. The slopes are those of the coordinates."""
+        key = group, sides, self.chart, self.past.readers
+        if key not in self.functions:
+            self.functions[key] = self._build(group, sides)
+        return self.functions[key]
 
-    def fail(self, t: float, u: Array) -> NoReturn:
-        """Say why the integration cannot go on from this time and these coordinates."""
-        x, first = self.states(u), self.states(self.start)
-        at = ", ".join(f"{name} = {value:.4g}" for name, value in zip(self.names, x, strict=True))
-        grown = abs(x) / typical_size(first)
-        rates = steady_rates(self.system)
-        bottoms = batched(self.system.denominators, self.system.x, self.system.p)
-        small = abs(bottoms(x, self.p)) <= 1e-4 * abs(bottoms(first, self.p))
-        nearby = [x + sign * 1e-6 * np.diag(typical_size(first))[i] for i in range(len(x)) for sign in (1, -1)]
-        if grown.max() > 1e100:
-            cause = f"the solution blows up near t = {t:.6g}: {self.names[grown.argmax()]} outgrows floating point"
-        elif small.any():
-            bottom = self.system.denominators[small.argmax()].xreplace(self.system.original)
-            cause = f"division by zero near t = {t:.6g}: the denominator {bottom} vanishes at {at}"
-        elif grown.max() > 1e3:
-            cause = f"the solution blows up near t = {t:.6g}: {self.names[grown.argmax()]} grows without bound"
-        elif not np.isfinite(rates(np.array([x, *nearby]).T, self.p)).all():
-            cause = f"a rate is not a number (NaN) near t = {t:.6g}, at {at}: a root or logarithm has left its domain"
-        else:
-            cause = f"the solver stalls near t = {t:.6g}, at {at}: the rates jump or are too fast for this time span"
-        raise EcolibError(f"{cause}. Stop earlier, or change the start or the parameters")
+    def _build(self, group: str, sides: Sides) -> Function:
+        def fallback(t: float, *u: float) -> Point:
+            return self._evaluate_widely(group, sides, t, u)
+
+        if any(exponent for _, exponent in self.chart):
+            return fallback
+        build = _in_floats(self.form, group, tuple(kind for kind, _ in self.chart), self.past.instant)
+        try:
+            return build(fallback, *self.p, *sides, *self.past.readers)
+        except (ArithmeticError, ValueError):
+            return fallback
+
+    def states(self, u: Point) -> list[Wide]:
+        """The states that the coordinates stand for."""
+        return [decode(*coordinate, value) for coordinate, value in zip(self.chart, u, strict=False)]
+
+    def _wide(self, group: str, sides: Sides, t: float, x: list[Wide]) -> list[Wide]:
+        return _in_wide(self.form, group)(*x, *self.past.delayed(t, x), *self.wide_p, *sides)
+
+    def _evaluate_widely(self, group: str, sides: Sides, t: float, u: Point) -> Point:
+        x = self.states(u)
+        values = self._wide(group, sides, t, x)
+        if group != "slopes":
+            return [narrow(value) for value in values]
+        if sides and any(math.isnan(mantissa) for mantissa, _ in values):
+            # A step that ends just past a guard has left the domain of the formula that it began with.
+            values = self._wide(group, self.sides_at(t, u), t, x)
+        for i, (kind, exponent) in enumerate(self.chart):
+            if math.isnan(x[i][0]):
+                values[i] = x[i]
+            elif not self.form.factored[i]:
+                values[i] = times(values[i], (1.0, -exponent) if kind == Kind.PLAIN else (kind, -u[i]))
+            elif kind == Kind.PLAIN:
+                values[i] = widen(0.0)
+        return [narrow(value) for value in values]
+
+    def sides_at(self, t: float, u: Point) -> Sides:
+        """The side of each threshold that a point is on."""
+        sides = [0] * len(self.form.sides)
+        for k in range(len(sides)):
+            sides[k] = sign(self.function("levels", tuple(sides))(t, *u)[k])
+        return tuple(sides)
+
+    def _inflows(self, sides: Sides, t: float, x: list[Wide]) -> list[tuple[int, Wide, Wide]]:
+        """For each unfactored state: its number, its rate were it zero, and the gross size of that."""
+        count = len(self.form.unfactored)
+        values = self._wide("inflows", sides, t, x) if count else []
+        return list(zip(self.form.unfactored, values[:count], values[count:], strict=True))
+
+    def review(self, sides: Sides, t: float, h: float, u: Point, slope: Point) -> Point:
+        """Choose the coordinates and floors for the steps to come. Returns the point in those coordinates."""
+        x, chart, v = self.states(u), list(self.chart), list(u)
+        self.floors = [NEGLIGIBLE + ROUNDING * abs(value) for value in u]
+        for i, inflow, gross in self._inflows(sides, t, x):
+            size = log_size(x[i])
+            self.peaks[i] = max(self.peaks[i], size)
+            # The logarithm of what flows in over the whole time so far, at the present rate.
+            supply = -math.inf if math.isnan(gross[0]) else log_size(gross) + math.log(t + h)
+            gradual = chart[i].kind != Kind.PLAIN or abs(h * slope[i]) < GRADUAL * abs(u[i])
+            flooded = chart[i].kind != Kind.PLAIN and slope[i] * (t + h) * ABRUPT > 1
+            if in_trough(size, self.peaks[i]) and keeps_sign(x[i], inflow, gross) and gradual and not flooded:
+                chart[i], v[i] = in_logarithms(x[i])
+                self.floors[i] = ROUNDING * abs(v[i])
+                continue
+            exponent = self._exponent(size, supply, x)
+            chart[i], v[i] = in_plain(x[i], exponent)
+            followed = self.tolerance * ALWAYS_FOLLOWED * max(self.typical[i], math.exp(self.peaks[i]))
+            noise = min(supply + math.log(ROUNDING), math.log(followed))
+            self.floors[i] = NEGLIGIBLE + math.exp(noise - exponent)
+        self.chart = tuple(chart)
+        return v
+
+    def _exponent(self, size: float, supply: float, x: list[Wide]) -> float:
+        """The scale of a plain state, given the logarithms of its size and of its inflow."""
+        rarest = min((log_size(state) for state in x if state[0]), default=0.0)
+        # A state at zero waits for an inflow that floating point can hold, unless rare populations supply it.
+        if size == -math.inf and supply < 2 * min(rarest, 0.0) + self.form.depth:
+            return 0.0
+        level = max(size, supply)
+        return level if level < self.form.depth else 0.0
+
+    def release(self, sides: Sides, t: float, u: Point, slope: Point) -> Point:
+        """After a stall: a state that is dying out in finite time is zero, and one that is flooded is plain."""
+        x, chart, v = self.states(u), list(self.chart), list(u)
+        for i, _, gross in self._inflows(sides, t, x):
+            per_head = slope[i] / (u[i] or math.inf) if chart[i].kind == Kind.PLAIN else slope[i]
+            if per_head * t * ABRUPT < -1 and not gross[0]:
+                chart[i], v[i] = Coordinate(), 0.0
+            elif per_head * t * ABRUPT > 1:
+                chart[i], v[i] = in_plain(x[i], 0.0)
+        self.chart = tuple(chart)
+        return v

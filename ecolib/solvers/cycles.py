@@ -11,25 +11,38 @@ from .branches import Branch, SpecialPoint
 from .simulate import simulate
 
 ROUNDS = 6
+# The first round lasts this many growth times of the oscillation, within these numbers of its periods.
+GROWTH_TIMES, FEWEST_PERIODS, MOST_PERIODS = 4, 15, 100
+# The first start is off the equilibrium by this share.
+NUDGE = 0.05
+# The times sampled in the second half of a round, and the error of one step.
+SAMPLES, STEP_ERROR = 3000, 1e-7
+# As shares of the equilibrium: a range that is no oscillation, and a population that has died out.
+STILL, EXTINCT = 1e-5, 1e-30
+# An oscillation lasts if its range changes by less than this share within a round.
+LASTING = 0.01
+# The parameter values tried along a stretch crowd toward its ends, and keep this angle away from them.
+VALUES_ALONG, END_ANGLE = 16, 0.3
 
 
 def cycle_range(model: Model, rest: Array, root: complex, start: Array | None) -> tuple[Array, Array, Array] | None:
     """Each state's least and greatest value, and a last state; None unless a lasting oscillation is seen."""
     names, period = list(model.initial), 2 * np.pi / abs(root.imag)
-    span = float(np.clip(4 / root.real, 15 * period, 100 * period))
-    state = rest * (1 + 0.05 * np.cos(np.arange(len(rest)))) if start is None else start
+    span = float(np.clip(GROWTH_TIMES / root.real, FEWEST_PERIODS * period, MOST_PERIODS * period))
+    state = rest * (1 + NUDGE * np.cos(np.arange(len(rest)))) if start is None else start
     for attempt in range(ROUNDS):
         # Each round is longer, since a delay model forgets its history between rounds.
-        times = span * (attempt + 1) * np.linspace(0.5, 1, 3000)
+        times = span * (attempt + 1) * np.linspace(0.5, 1, SAMPLES)
+        initial = dict(zip(names, state, strict=True))
         try:
-            values = simulate(model, times, dict(zip(names, state, strict=True)), tolerance=1e-7).values
+            values = simulate(model, times, initial, tolerance=STEP_ERROR, show_progress=False).values
         except EcolibError:
             return None
         early, late = (np.ptp(half, axis=1) for half in np.split(values, 2, axis=1))
-        state, low, high = values[:, -1], values[:, 1500:].min(1), values[:, 1500:].max(1)
-        if np.all(late <= 1e-5 * rest.max()) or np.any((high < 1e-30 * rest) & (rest > 0)):
+        state, low, high = values[:, -1], values[:, SAMPLES // 2 :].min(1), values[:, SAMPLES // 2 :].max(1)
+        if np.all(late <= STILL * rest.max()) or np.any((high < EXTINCT * rest) & (rest > 0)):
             return None
-        if np.all((abs(late - early) <= 0.01 * late) | (rest == 0)):
+        if np.all((abs(late - early) <= LASTING * late) | (rest == 0)):
             return low, high, state
     return None
 
@@ -44,9 +57,8 @@ def cycles_along(
         if not unsteady[run[0]]:
             continue
         rows, last = [], None
-        for i in run[
-            np.unique(np.round((len(run) - 1) * (1 - np.cos(np.linspace(0.3, np.pi - 0.3, 16))) / 2).astype(int))
-        ]:
+        shares = (1 - np.cos(np.linspace(END_ANGLE, np.pi - END_ANGLE, VALUES_ALONG))) / 2
+        for i in run[np.unique(np.round((len(run) - 1) * shares).astype(int))]:
             moved = model.at({parameter: branch.values[i]})
             found = cycle_range(moved, states[:, i], branch.leading[i], last)
             last = None if found is None else found[2]

@@ -11,12 +11,13 @@ from .. import markup
 from ..algebra.system import system_of
 from ..errors import EcolibError
 from ..model import Model, Name, known
-from ..numerics.arrays import Array, floats, lags
-from ..numerics.dde import integrate_dde
-from ..numerics.flow import Flow
-from ..numerics.ode import integrate_ode
+from ..numerics.arrays import Array, floats
+from ..numerics.integrate import integrate
+from ..numerics.tolerances import DELAY_STEP_ERROR, ODE_STEP_ERROR
+from .progress import Progress
 
 POINTS = 2001
+LEAST_TOLERANCE, GREATEST_TOLERANCE = 1e-13, 1e-2
 History = Mapping[Any, Any] | Callable[[float], Any]
 
 
@@ -101,10 +102,12 @@ def simulate(
     *,
     history: History | None = None,
     tolerance: float | None = None,
+    show_progress: bool = True,
 ) -> Run:
     """Solve a model from time zero.
 
-    A state that is a factor of its own rate is integrated in logarithms, so it keeps its sign through any trough.
+    A population keeps its relative accuracy through any trough. Steps stop at every threshold and do not jump over
+    narrow pulses. An orbit that both sides push toward a threshold slides along it.
 
     Parameters
     ----------
@@ -120,11 +123,13 @@ def simulate(
         is constant at the start.
     tolerance
         The relative error allowed in one step: by default 1e-11, and 1e-9 with a delay.
+    show_progress
+        Whether to show a progress bar when the work is slow.
     """
     system, grid = system_of(model), output_times(times)
     if tolerance is None:
-        tolerance = 1e-9 if system.z else 1e-11
-    if not isinstance(tolerance, float) or not 1e-13 <= tolerance <= 1e-2:
+        tolerance = DELAY_STEP_ERROR if system.z else ODE_STEP_ERROR
+    if not isinstance(tolerance, float) or not LEAST_TOLERANCE <= tolerance <= GREATEST_TOLERANCE:
         raise EcolibError(f"tolerance must lie between 1e-13 and 1e-2, not {tolerance!r}")
     if history is not None and not system.z:
         raise EcolibError("this model has no delay, so it has no history; set its start with initial=")
@@ -132,15 +137,16 @@ def simulate(
     if past:
         model = model.starting(dict(zip(model.initial, past(0.0), strict=True)))
     model = model.starting(initial) if initial is not None else model
-    start = floats(model.initial).tolist()
-    longest = lags(system, floats(model.parameters)).max() if past else 0
-    flow = Flow(model, min(min(past(t)) for t in np.linspace(-longest, 0, 200).tolist()) if past else 0.0)
-    if system.z:
-        u = integrate_dde(flow, grid, (lambda t, i: past(t)[i]) if past else (lambda t, i: start[i]), tolerance)
-    else:
-        u = integrate_ode(flow, grid if grid[0] == 0 else np.r_[0, grid], tolerance)[-len(grid) :]
-    values = flow.states(u).T.copy()
-    if grid[0] == 0:
-        values[:, 0] = start
+    start = floats(model.initial)
+    with Progress(grid[-1], "simulate", show_progress) as bar:
+        values = integrate(
+            system,
+            floats(model.parameters),
+            start,
+            grid,
+            tolerance,
+            history=(lambda t, i: past(t)[i]) if past else None,
+            report=lambda t: bar.update(max(t - bar.done, 0.0)),
+        )
     grid.flags.writeable = values.flags.writeable = False
     return Run(model, grid, values)

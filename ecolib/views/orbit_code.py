@@ -2,17 +2,26 @@
 
 from typing import Any
 
+from ..algebra.orbit_form import orbit_form
 from ..algebra.system import System
-from ..numerics.code import javascript
+from ..numerics.code import JavaScript, javascript
+from ..numerics.wide import wide_code
 
 
 def orbit_code(system: System) -> dict[str, Any]:
-    """The rates, per head where that is possible, and the delays."""
+    """The rates, per head where that is possible, the delays, and each group of the orbit form's formulas."""
+    form = orbit_form(system)
     return {
         "growth": javascript([rate if g is None else g for rate, g in zip(system.rates, system.growth, strict=True)]),
-        "factored": [g is not None for g in system.growth],
-        "floored": list(system.stays_positive((1,) * len(system.p))),
-        "ratio": system.ratio_dependent,
+        "factored": form.factored,
         "lagged": system.lagged,
         "lags": javascript(system.lags),
+        "form": {
+            "floats": {name: javascript(group) for name, group in form.groups.items() if name != "inflows"},
+            "wide": {name: [wide_code(e, JavaScript()) for e in group] for name, group in form.groups.items()},
+            "sentinels": len(form.sentinels),
+            "delayedThresholds": [threshold.has(*system.z) for threshold in form.thresholds],
+            "fragile": form.fragile,
+            "depth": form.depth,
+        },
     }

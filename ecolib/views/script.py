@@ -13,7 +13,12 @@ from .orbit_code import orbit_code
 
 # In order of dependence.
 MODULES = [
+    "wide",
     "system",
+    "flow",
+    "switching",
+    "solution",
+    "stepper",
     "integrate",
     "roots",
     "analyse",

@@ -1,201 +1,166 @@
-// Dormand-Prince 5(4) with dense output, with or without delays. As in Python, a state that is a factor of
-// its own rate is integrated in logarithms, so that it keeps its sign.
+// One orbit of an ODE or a delay equation, step by step, as in numerics/orbit.py, which explains the constants.
 
-import { typicalSize } from "./system.js";
+import { Flow, TIME_ROUNDING } from "./flow.js";
+import { Solution } from "./solution.js";
+import { REFUSED_STEP, Stepper, stepFactor } from "./stepper.js";
+import { Switches } from "./switching.js";
+import { narrow } from "./wide.js";
 
-const NODES = [0, 1 / 5, 3 / 10, 4 / 5, 8 / 9, 1, 1];
-const WEIGHTS = [
-  [],
-  [1 / 5],
-  [3 / 40, 9 / 40],
-  [44 / 45, -56 / 15, 32 / 9],
-  [19372 / 6561, -25360 / 2187, 64448 / 6561, -212 / 729],
-  [9017 / 3168, -355 / 33, 46732 / 5247, 49 / 176, -5103 / 18656],
-  [35 / 384, 0, 500 / 1113, 125 / 192, -2187 / 6784, 11 / 84],
-].map((row) => Float64Array.from(row));
-const ERROR = [71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40];
-const DENSE = [
-  -12715105075 / 11282082432,
-  0,
-  87487479700 / 32700410799,
-  -10690763975 / 1880347072,
-  701980252875 / 199316789632,
-  -1453857185 / 822651844,
-  69997945 / 29380423,
-];
-const TOLERANCE = 4e-9;
-// Below this logarithm all populations are scaled up together, so that their ratios survive underflow.
-const LOG_FLOOR = -150;
-
-// The solution so far: for each step its time, its length and five coefficients a state.
-class Solution {
-  constructor(system, start, p, spare) {
-    const positive = Math.min(...start, ...p) >= 0;
-    this.start = start;
-    this.logs = system.factored;
-    this.signs = Float64Array.from(start, Math.sign);
-    this.floors = system.floored.map((floored) => (floored && positive ? 0 : -Infinity));
-    this.width = 2 + 5 * start.length;
-    this.data = spare?.data ?? new Float64Array(256 * this.width);
-    this.count = 0;
-    this.found = 0;
-  }
-
-  decode(u, i) {
-    return this.logs[i] ? this.signs[i] * Math.exp(u) : Math.max(u, this.floors[i]);
-  }
-
-  // Write the step from u to v, with slopes k, into the next free place.
-  write(t, h, u, v, k) {
-    const base = this.count * this.width;
-    if (base + this.width > this.data.length) {
-      const longer = new Float64Array(2 * this.data.length);
-      longer.set(this.data);
-      this.data = longer;
-    }
-    const data = this.data;
-    data[base] = t;
-    data[base + 1] = h;
-    for (let i = 0, at = base + 2; i < u.length; i++, at += 5) {
-      let curve = 0;
-      for (let s = 0; s < 7; s++) curve += DENSE[s] * k[s][i];
-      data[at] = u[i];
-      data[at + 1] = v[i] - u[i];
-      data[at + 2] = h * k[0][i] - data[at + 1];
-      data[at + 3] = data[at + 1] - h * k[6][i] - data[at + 2];
-      data[at + 4] = h * curve;
-    }
-  }
-
-  // State i at time t. Before time zero it is constant.
-  value(t, i) {
-    if (t <= 0 || !this.count) return this.start[i];
-    const data = this.data;
-    // The times asked for move slowly, so the search starts from the step found last.
-    let step = Math.min(this.found, this.count - 1);
-    let high = Math.min(step + 2, this.count);
-    if (data[step * this.width] > t) step = 0;
-    else if (high < this.count && data[high * this.width] <= t) high = this.count;
-    while (high - step > 1) {
-      const middle = (step + high) >> 1;
-      if (data[middle * this.width] <= t) step = middle;
-      else high = middle;
-    }
-    this.found = step;
-    const base = step * this.width;
-    const at = base + 2 + 5 * i;
-    const s = (t - data[base]) / data[base + 1];
-    const r = 1 - s;
-    return this.decode(data[at] + s * (data[at + 1] + r * (data[at + 2] + s * (data[at + 3] + r * data[at + 4]))), i);
-  }
-}
+const FIRST_STEP = 1e-4;
+const STRETCH = 1.01;
+const SAME_TIME = 1e-12;
+const STEPS_IN_ROUND = 32;
+const STEPS_IN_BLOCK = 256;
+const MOST_REPEATS = 8;
+const AGREEMENT = 0.1;
+const STALLED = 1e-11;
+const PROBE = 1e-12;
+const SAME_STALL = 1e-8;
+// At a stall, a state this many times its typical size is blowing up. Past the second it cannot be drawn.
+const BLOWN_UP = 1e3;
+const OVERFLOWING = 1e100;
+// Finding a threshold costs as much as this many steps, and so many met in one block of steps are chatter.
+const WORK_OF_EVENT = 5;
+const CHATTER = 8;
+// Steps land on this many echoes of the kink at time zero, or on fewer where there are many delays to combine.
+const ECHOES = 4;
+const FEWER_ECHOES = 2;
+const MANY_DELAYS = 3;
 
 // The times at which a low derivative jumps, last first. Steps end on them.
 function breakTimes(lags, until) {
   let sums = [0];
-  for (let depth = lags.length < 3 ? 4 : 2; depth > 0; depth--) {
+  for (let depth = lags.length < MANY_DELAYS ? ECHOES : FEWER_ECHOES; depth > 0; depth--) {
     sums = [...new Set([...sums, ...sums.flatMap((sum) => lags.map((lag) => sum + lag))])];
   }
   const times = [until];
   for (const time of sums.sort((a, b) => b - a)) {
-    if (time > 1e-12 * until && time < times.at(-1) - 1e-12 * until) times.push(time);
+    if (time > SAME_TIME * until && time < times.at(-1) - SAME_TIME * until) times.push(time);
   }
   return times;
 }
 
-function slopeFunction(system, p, lags, solution) {
-  const x = new Float64Array(system.size);
-  const z = new Float64Array(lags.length);
-  const lifted = system.ratio && !lags.length && x.length > 1 && system.factored.every(Boolean);
-  return (t, u, out) => {
-    let lift = lifted ? Infinity : 0;
-    for (let i = 0; lifted && i < x.length; i++) {
-      if (solution.signs[i]) lift = Math.min(lift, Math.max(0, LOG_FLOOR - u[i]));
-    }
-    for (let i = 0; i < x.length; i++) x[i] = solution.decode(u[i] + lift, i);
-    for (let j = 0; j < z.length; j++) {
-      z[j] = lags[j] ? solution.value(t - lags[j], system.lagged[j]) : x[system.lagged[j]];
-    }
-    system.growth(x, p, out, z);
-    for (let i = 0; i < x.length; i++) if (solution.logs[i] && !solution.signs[i]) out[i] = 0;
-  };
-}
+class Integration {
+  constructor(flow, until) {
+    const felt = flow.lags.filter(Boolean);
+    Object.assign(this, { flow, solution: flow.solution, t: 0, met: 0, released: -Infinity, problem: null });
+    this.switches = new Switches(flow);
+    this.stepper = new Stepper(flow, this.switches);
+    this.shortest = Math.min(...felt);
+    this.breaks = breakTimes(felt, until);
+    const { u, k } = this.stepper;
+    this.switches.slopes(0, u, k[0]);
+    const timeScales = Array.from(u, (value, i) => Math.abs((flow.kinds[i] || value) / k[0][i]) || Infinity);
+    this.h = this.firstStep = FIRST_STEP * Math.min(this.shortest, until, ...timeScales);
+    if (!k[0].every(Number.isFinite)) this.problem = "singular";
+  }
 
-// Solve from a start until a time, in at most `budget` steps. `problem` says why, if it ends early:
-// "blow-up", "singular" or "work". `spare` is an earlier solution whose memory may be used again.
-export function integrate(system, p, start, until, budget, spare) {
-  const n = system.size;
-  const solution = new Solution(system, start, p, spare);
-  const lags = system.delays(p).map((lag) => (Math.abs(lag) > 1e-12 * until ? lag : 0));
-  if (lags.some((lag) => !(lag >= 0))) return { solution, end: 0, problem: "singular", steps: 0 };
-  const shortest = Math.min(...lags.filter(Boolean));
-  const breaks = breakTimes(lags.filter(Boolean), until);
-  const slope = slopeFunction(system, Float64Array.from(p), lags, solution);
-  const typical = typicalSize(start);
-  const u = Float64Array.from(start, (x, i) => (solution.logs[i] ? Math.log(Math.abs(x) || 1) : x));
-  const v = new Float64Array(n);
-  const k = NODES.map(() => new Float64Array(n));
-  const small = typical.map((size, i) => size * (solution.floors[i] === 0 && start[i] > 0 ? 1e-20 : 1e-4));
-  const scale = (i) => (solution.logs[i] ? 1 + 0.01 * Math.abs(u[i]) : Math.abs(u[i]) + small[i]);
-  let steps = 0;
+  get work() {
+    return this.stepper.tried + WORK_OF_EVENT * this.met;
+  }
 
-  function step(t, h) {
-    steps++;
-    for (let s = 1; s < 7; s++) {
-      for (let i = 0; i < n; i++) v[i] = u[i];
-      for (let j = 0; j < s; j++) {
-        const weight = h * WEIGHTS[s][j];
-        const earlier = k[j];
-        for (let i = 0; i < n; i++) v[i] += weight * earlier[i];
+  run(budget) {
+    let block = { t: 0, met: 0 };
+    for (let steps = 0; this.breaks.length && !this.problem; steps++) {
+      if (steps % STEPS_IN_ROUND === 0) this.review();
+      if (steps % STEPS_IN_BLOCK === STEPS_IN_BLOCK - 1) {
+        if (this.t - block.t < STALLED * this.t) this.release(this.met - block.met >= CHATTER);
+        block = { t: this.t, met: this.met };
       }
-      slope(t + NODES[s] * h, v, k[s]);
+      if (this.work >= budget) this.problem ??= "work";
+      if (!this.problem) this.step();
     }
-    let error = 0;
-    for (let i = 0; i < n; i++) {
-      let sum = 0;
-      for (let s = 0; s < 7; s++) sum += ERROR[s] * k[s][i];
-      error += Math.abs(h * sum) / scale(i);
+  }
+
+  grown(factor) {
+    return this.flow.states(this.stepper.u).some((x, i) => Math.abs(narrow(x)) > factor * this.flow.typical[i]);
+  }
+
+  review() {
+    const { u, k } = this.stepper;
+    if (this.grown(OVERFLOWING)) this.problem = "blow-up";
+    this.flow.review(this.switches.sides, this.t, this.h, u, k[0]);
+    this.switches.slopes(this.t, u, k[0]);
+  }
+
+  // Try once to get past a stall that the coordinates are to blame for.
+  release(chatters = false) {
+    const { t, switches } = this;
+    const { u, k } = this.stepper;
+    if (t - this.released <= SAME_STALL * t) {
+      if (chatters) this.problem = "held";
+      else this.problem = this.grown(BLOWN_UP) ? "blow-up" : "singular";
+      return;
     }
-    return error / TOLERANCE;
+    const ahead = PROBE * t;
+    const further = u.map((value, i) => value + ahead * k[0][i]);
+    switches.slopes(t + ahead, further, k[1]);
+    const steepest = k[0].map((slope, i) => (Math.abs(k[1][i]) > Math.abs(slope) ? k[1][i] : slope));
+    this.flow.release(switches.sides, t, u, steepest);
+    switches.slopes(t, u, k[0]);
+    this.released = t;
+    this.h = Math.max(this.h, ahead);
+  }
+
+  step() {
+    const { t, stepper, breaks } = this;
+    const next = breaks[breaks.length - 1];
+    const lands = t + STRETCH * this.h >= next;
+    const h = lands ? next - t : this.h;
+    const instant = TIME_ROUNDING * (t + this.firstStep);
+    const error = h > this.shortest * (1 + SAME_TIME) ? this.overlap(h, instant) : stepper.attempt(t, h, instant);
+    this.h = h * stepFactor(error);
+    if (error <= 1) {
+      this.solution.push(t, h, stepper, this.flow);
+      stepper.accept();
+      this.t = lands ? next : t + h;
+      if (this.switches.sides.length) this.stopAtThreshold(t);
+      if (this.t === next) breaks.pop();
+    } else if (this.h < instant) this.release();
   }
 
   // A step longer than a delay reads its own result, and is repeated until the two agree.
-  function overlappingStep(t, h) {
-    step(t, h);
-    for (let round = 0; round < 8; round++) {
-      const before = v.slice();
-      solution.write(t, h, u, v, k);
-      solution.count++;
-      const error = step(t, h);
+  overlap(h, instant) {
+    const { t, stepper, solution } = this;
+    stepper.attempt(t, h, instant);
+    for (let round = 0; round < MOST_REPEATS; round++) {
+      const before = stepper.v.slice();
+      solution.push(t, h, stepper, this.flow);
+      const error = stepper.attempt(t, h, instant);
       solution.count--;
-      if (before.every((b, i) => Math.abs(b - v[i]) < 0.1 * TOLERANCE * scale(i))) return error;
+      if (before.every((b, i) => Math.abs(b - stepper.v[i]) <= AGREEMENT * stepper.allowed(i))) return error;
     }
-    return 30;
+    return REFUSED_STEP;
   }
 
-  let t = 0;
-  let h = 1e-4 * Math.min(shortest, until);
-  const finish = (problem) => ({ solution, end: t, problem, steps });
-  const grown = (factor) => u.some((value, i) => Math.abs(solution.decode(value, i)) > factor * typical[i]);
-  slope(0, u, k[0]);
-  if (!k[0].every(Number.isFinite)) return finish("singular");
-  while (steps < budget) {
-    const lands = t + 1.01 * h >= breaks.at(-1);
-    if (lands) h = breaks.at(-1) - t;
-    const error = h > shortest * (1 + 1e-9) ? overlappingStep(t, h) : step(t, h);
-    if (error <= 1) {
-      solution.write(t, h, u, v, k);
-      solution.count++;
-      t = lands ? breaks.pop() : t + h;
-      u.set(v);
-      k[0].set(k[6]);
-      if (!breaks.length) return finish(null);
-      if (steps % 16 === 0 && grown(1e100)) return finish("blow-up");
-    }
-    h *= Number.isFinite(error) ? Math.min(5, Math.max(0.2, 0.9 * error ** -0.2)) : 0.2;
-    if (h < 1e-14 * t || h < 1e-200) return finish(grown(1e3) ? "blow-up" : "singular");
+  // Cut the step just taken at the first threshold that it meets.
+  stopAtThreshold(start) {
+    const { switches, solution } = this;
+    const { u, v, k } = this.stepper;
+    const curve = (t) => {
+      for (let i = 0; i < v.length; i++) v[i] = solution.coordinate(solution.count - 1, t, i);
+      return v;
+    };
+    const time = switches.firstEvent(curve, start, this.t);
+    if (time === null) return;
+    this.t = time;
+    u.set(curve(time));
+    for (let left = switches.sides.length; left && switches.meet(time, u); left--) this.met++;
+    if (!switches.determined(time, u)) this.problem = "held";
+    switches.slopes(time, u, k[0]);
+    this.review();
   }
-  return finish("work");
+}
+
+// Solve from a start until a time, in at most `budget` steps. `problem` says why, if it ends early:
+// "blow-up", "singular", "held" or "work". `spare` is an earlier solution whose memory may be used again.
+export function integrate(system, p, start, until, budget, spare) {
+  const solution = new Solution(start, spare);
+  const lags = system.delays(p).map((lag) => (Math.abs(lag) <= SAME_TIME * until ? 0 : lag));
+  if (lags.some((lag) => !(lag >= 0))) return { solution, end: 0, problem: "singular", steps: 0 };
+  const integration = new Integration(new Flow(system, p, lags, start, solution), until);
+  integration.run(budget);
+  return { solution, end: integration.t, problem: integration.problem, steps: integration.work };
 }
 
 // The orbit at times that follow the solver's own steps, so that sharp peaks are drawn in full.

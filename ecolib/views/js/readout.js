@@ -7,6 +7,8 @@ const PROBLEMS = {
   "blow-up": (t) => `The solution blows up near t = ${t}; the curve stops there.`,
   singular: (t) =>
     `The equations are undefined near t = ${t} (a division by zero, or the like); the curve stops there.`,
+  held: (t) =>
+    `The orbit is held at a threshold near t = ${t}, and its motion there cannot be followed; the curve stops there.`,
   work: (t) => `These values need too many steps, so the curve stops at t = ${t}. Try a shorter time span.`,
 };
 

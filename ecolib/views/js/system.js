@@ -1,7 +1,19 @@
 // A model's equations, as the functions that sympy printed. Each is f(x, p, out, z): states, parameters,
 // the array to fill, and delayed states. The code holds generated names only, never a user's text.
 
+import { WIDE } from "./wide.js";
+
+// Each group of an orbit form's formulas, in floats and in wide numbers. Both also take the sides of the thresholds.
+function compileForm(form) {
+  const each = (groups, build) => Object.fromEntries(Object.entries(groups).map(([name, code]) => [name, build(code)]));
+  const inFloats = (body) => new Function("x", "p", "out", "z", "s", body);
+  const inWide = (parts) =>
+    new Function(...Object.keys(WIDE), `return (x, p, z, s) => [${parts}]`)(...Object.values(WIDE));
+  return { ...form, floats: each(form.floats, inFloats), wide: each(form.wide, inWide) };
+}
+
 export function compile(code) {
+  const form = compileForm(code.form);
   const build = (body) => new Function("x", "p", "out", "z", body);
   const growth = build(code.growth);
   const size = code.factored.length;
@@ -26,7 +38,7 @@ export function compile(code) {
   }
 
   const faces = code.faces.map((face) => ({ ...face, newton: build(face.newton), sizes: build(face.sizes) }));
-  return { ...code, size, growth, steadyGrowth, steadyRates, delays, faces, blocks: build(code.blocks) };
+  return { ...code, form, size, growth, steadyGrowth, steadyRates, delays, faces, blocks: build(code.blocks) };
 }
 
 // A guess at the size of each state.

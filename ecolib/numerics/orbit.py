@@ -1,0 +1,236 @@
+"""One orbit of an ODE or a delay equation, step by step. views/js/integrate.js takes the same steps.
+
+Runge-Kutta steps can follow any orbit, and alone decide that one has failed. LSODA takes over where it is faster.
+"""
+
+import math
+from collections.abc import Callable
+from contextlib import nullcontext
+from functools import partial
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from . import ode
+from .arrays import Array
+from .coordinates import STRIDE, Kind, leaps
+from .dde import as_floats, break_times
+from .flow import Flow, Point
+from .runge_kutta import REFUSED, TERMS, point_on, scalar_step, step_factor
+from .switching import Switches
+from .tolerances import ROUNDING, STALLED
+
+# The first step, as a share of the span or of the shortest delay, and of the time in which the states change.
+FIRST_STEP = 1e-4
+# A step is stretched by up to this factor to land on a break.
+STRETCH = 1.01
+# The coordinates are reviewed after each round of steps, and progress and stiffness after each block of rounds.
+STEPS_IN_ROUND, ROUNDS_IN_BLOCK = 32, 8
+# The run is given up when this much work covers less than this share of the span. A step is one unit of work.
+MOST_WORK, LEAST_SPAN, WORK_OF_EVENT = 200_000, 1 / 200, 100
+# A step longer than a delay is repeated until it agrees with itself to this share of the tolerance.
+MOST_REPEATS, AGREEMENT = 8, 0.1
+# How far past a stall the slopes are probed, as a share of the time.
+PROBE = 1e-12
+# A second stall within this share of the time is the same one, and final.
+SAME_STALL = 1e-8
+# LSODA's tolerances are renewed when a floor has fallen to this share of what it was given.
+STALE_FLOOR = 1e-3
+
+
+class Stalled(Exception):
+    """The orbit cannot be followed any further."""
+
+
+class Orbit:
+    """An integration in progress: the time t, the coordinates u, their slopes k and the next step h."""
+
+    def __init__(self, flow: Flow, times: Array, report: Callable[[float], None]) -> None:
+        self.flow, self.past, self.times, self.report = flow, flow.past, times, report
+        self.breaks = break_times(self.past.felt, self.past.end)
+        self.shortest = min(self.past.felt, default=math.inf)
+        self.switches = Switches(flow)
+        self.t, self.h = 0.0, FIRST_STEP * min(self.shortest, self.past.end)
+        self.u: Point = flow.start
+        self.stepper: ode.Stepper | None = None
+        self.values, self.written = np.empty((len(times), len(self.u))), 0
+        self.work, self.milestone, self.released = 0, 0.0, -math.inf
+        # The thresholds met since the last block of steps, which are to blame if the orbit stalls.
+        self.met: list[int] = []
+        self._restart()
+        self.h = self.first_step = min(self.h, *self._time_scales())
+
+    def _time_scales(self) -> list[float]:
+        sizes = [
+            abs(value) if kind == Kind.PLAIN else 1.0 for (kind, _), value in zip(self.flow.chart, self.u, strict=True)
+        ]
+        return [math.inf, *(FIRST_STEP * size / abs(k) for size, k in zip(sizes, self.k, strict=False) if size and k)]
+
+    def run(self) -> Array:
+        """The states at the times, a row for each."""
+        if not math.isfinite(sum(self.k)):
+            raise Stalled
+        self._review()
+        self._round()
+        delayed = bool(self.past.felt)
+        if self.breaks and not delayed and not self.flow.form.switches and self._finish_in_one_call():
+            return self.values
+        with nullcontext() if self.past.lags else ode.LSODA_LOCK:
+            while self.breaks:
+                self._block()
+        self._write()
+        return self.values
+
+    def _finish_in_one_call(self) -> bool:
+        self._write()
+        found = ode.in_one_call(self.flow, self.slope, self.t, self.h, self.u, self.times[self.written :], self.report)
+        if found is None:
+            return False
+        kinds, exponents = np.array(self.flow.chart).T
+        self.values[self.written :] = as_floats(kinds, exponents, found)
+        return True
+
+    def _block(self) -> None:
+        before, self.met = self.t, []
+        for _ in range(ROUNDS_IN_BLOCK):
+            self._review()
+            self._round()
+            if not self.breaks:
+                return
+        self.report(self.t)
+        self.work += STEPS_IN_ROUND * ROUNDS_IN_BLOCK + WORK_OF_EVENT * len(self.met)
+        if self.t - self.milestone > LEAST_SPAN * self.past.end:
+            self.milestone, self.work = self.t, 0
+        if len(self.past.pieces) > MOST_WORK and not self.work:
+            self._write()
+            self.past.forget(self.t)
+        if self.work > MOST_WORK:
+            raise Stalled
+        if self.t - before < STALLED * self.t:
+            self._release()
+        elif not self.past.lags and not self.stepper and ode.is_stiff(self.flow, self.slope, self.t, self.h, self.u):
+            self.stepper = ode.Stepper(self.flow, self.slope, self.t, self.h, self.u)
+
+    def _write(self) -> None:
+        """Fill in the output up to the present time."""
+        reached = int(np.searchsorted(self.times, self.t, side="right"))
+        if reached > self.written:
+            self.values[self.written : reached] = self.past.states(self.times[self.written : reached])
+            self.written = reached
+
+    def _restart(self) -> None:
+        """Take up a change of coordinates, of sides, or of the part of the past that is read."""
+        chart = self.flow.chart
+        self.slope, self.stepper = self.switches.slope(), None
+        self.step = scalar_step(tuple(kind != Kind.PLAIN for kind, _ in chart), len(self.flow.form.sentinels))
+        self.chart = tuple(map(float, chain(*chart)))
+        self.k = self.slope(self.t, *self.u)
+
+    def _review(self) -> None:
+        chart = self.flow.chart
+        if self.stepper:
+            self.k = self.slope(self.t, *self.u)
+        self.u = self.flow.review(self.switches.sides, self.t, self.h, self.u, self.k)
+        given = self.stepper.floors if self.stepper else []
+        fallen = any(self.flow.floors[i] < STALE_FLOOR * given[i] for i in self.flow.form.unfactored if given)
+        if self.flow.chart != chart or fallen:
+            self._restart()
+
+    def _release(self) -> None:
+        """Try once to get past a stall that the coordinates are to blame for."""
+        t, ahead = self.t, PROBE * self.t
+        if t - self.released <= SAME_STALL * t:
+            raise Stalled
+        self.k = self.slope(t, *self.u)
+        probed = self.slope(t + ahead, *(u + ahead * k for u, k in zip(self.u, self.k, strict=False)))
+        steepest = [b if abs(b) > abs(a) else a for a, b in zip(self.k, probed, strict=True)]
+        self.u = self.flow.release(self.switches.sides, t, self.u, steepest)
+        self.released, self.h = t, max(self.h, ahead)
+        self._restart()
+
+    def _round(self) -> None:
+        for _ in range(STEPS_IN_ROUND):
+            if self.stepper:
+                self._stiff_step(self.stepper)
+            else:
+                self._explicit_step()
+            if not self.breaks:
+                return
+
+    def _explicit_step(self) -> None:
+        t, h, u, flow = self.t, self.h, self.u, self.flow
+        lands = t + STRETCH * h >= self.breaks[-1]
+        if lands:
+            h = self.breaks[-1] - t
+        instant = ROUNDING * (t + self.first_step)
+        arguments = self.slope, t, h, u, self.k, flow.tolerance, flow.floors, instant
+        overlaps = h > self.shortest and self.past.pieces
+        v, k, error, piece = self._overlapping_step(arguments) if overlaps else self.step(*arguments)
+        if error <= 1 and math.dist(u, v) > STRIDE and leaps(flow.chart, u, v):
+            error = REFUSED
+        self.h = h * step_factor(error)
+        if error <= 1:
+            self.past.starts.append(t)
+            self.past.pieces.append(piece + self.chart)
+            self.t, self.u, self.k = self.breaks[-1] if lands else t + h, v, k
+            if flow.form.switches:
+                self._stop_at_threshold(partial(point_on, piece, len(u)), t)
+            if self.t == self.breaks[-1]:
+                self._pass_break()
+        elif self.h < instant:
+            self._release()
+
+    def _overlapping_step(self, arguments: tuple[Any, ...]) -> tuple[Point, Point, float, Any]:
+        """A step longer than a delay: it starts from the last piece continued, and then reads its own."""
+        v, k, error, piece = self.step(*arguments)
+        for _ in range(MOST_REPEATS):
+            self.past.starts.append(self.t)
+            self.past.pieces.append(piece + self.chart)
+            before = v
+            v, k, error, piece = self.step(*arguments)
+            del self.past.starts[-1], self.past.pieces[-1]
+            if all(map(self._agree, range(len(v)), before, v)):
+                return v, k, error, piece
+        return v, k, REFUSED, piece
+
+    def _agree(self, i: int, a: float, b: float) -> bool:
+        size = abs(a) if self.flow.chart[i].kind == Kind.PLAIN else 1.0
+        return abs(a - b) <= AGREEMENT * self.flow.tolerance * size + self.flow.floors[i]
+
+    def _stiff_step(self, stepper: ode.Stepper) -> None:
+        start, chart, taken = self.t, self.chart, stepper.step()
+        if taken is None:
+            self._restart()
+            return
+        self.t, curve = taken
+        self.u = curve(self.t)
+        if self.flow.form.switches:
+            self._stop_at_threshold(curve, start)
+        # Without a delay only the output reads the past, so a constant piece at each of its times is enough.
+        for time in self.times[slice(*np.searchsorted(self.times, [start, self.t], side="right"))].tolist():
+            self.past.starts.append(time)
+            self.past.pieces.append((time, 1.0, *chain(*([u] + [0.0] * (TERMS - 1) for u in curve(time))), *chart))
+        if self.t == self.breaks[-1]:
+            self._pass_break()
+
+    def _stop_at_threshold(self, curve: Callable[[float], Point], start: float) -> None:
+        """Cut the step just taken at the first threshold that it meets."""
+        time = self.switches.first_event(curve, start, self.t)
+        if time is not None:
+            self.t, self.u = time, curve(time)
+            self._switch()
+
+    def _pass_break(self) -> None:
+        self.past.reach(self.breaks.pop())
+        if self.breaks:
+            self._switch()
+
+    def _switch(self) -> None:
+        for _ in self.switches.sides:
+            met = self.switches.meet(self.t, self.u)
+            if met is None:
+                break
+            self.met.append(met)
+        self._restart()
+        self._review()

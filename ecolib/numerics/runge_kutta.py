@@ -1,0 +1,92 @@
+"""The one Runge-Kutta method and its rule for the size of steps.
+
+The pair of orders 5 and 4 is from Dormand and Prince, "A family of embedded Runge-Kutta formulae" (1980), and its
+quartic dense output from Shampine, "Some practical Runge-Kutta formulas" (1986). The coefficients, and these references,
+are those of scipy's RK45.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from scipy.integrate import RK45
+
+from .arrays import Array
+from .code import define
+from .tolerances import SENTINEL_ERROR
+
+# The last stage is the slope at the end of the step, and so the first stage of the next.
+NODES = np.r_[RK45.C, 1.0]
+WEIGHTS = [*(row[:stage] for stage, row in enumerate(RK45.A)), RK45.B]
+ERROR_WEIGHTS = RK45.E
+# Column k gives the coefficient of s**(k + 1), where s is the fraction of the step.
+DENSE_WEIGHTS = RK45.P
+STAGES = len(NODES)
+# The coefficients of one state's polynomial.
+TERMS = 5
+
+SAFETY = 0.9  # A step is this share of the longest that is expected to pass.
+LEAST_FACTOR = 0.2  # The most that a step shrinks at once.
+GREATEST_FACTOR = 5.0  # The most that it grows.
+ERROR_EXPONENT = -1 / 5  # The error goes as the fifth power of the step.
+LEAST_ERROR = (GREATEST_FACTOR / SAFETY) ** (1 / ERROR_EXPONENT)
+# The error that a step is charged with when it is refused for another reason. It about halves the step.
+REFUSED = 30.0
+
+
+def step_factor(error: float) -> float:
+    """What to multiply a step by, given its error as a share of what is allowed. NaN counts as large."""
+    if error <= LEAST_ERROR:
+        return GREATEST_FACTOR
+    factor = SAFETY * error**ERROR_EXPONENT
+    return factor if factor > LEAST_FACTOR else LEAST_FACTOR
+
+
+def step_factors(errors: Array) -> Array:
+    """``step_factor`` for many steps at once."""
+    return np.fmax(SAFETY * np.maximum(errors, LEAST_ERROR) ** ERROR_EXPONENT, LEAST_FACTOR)
+
+
+def _combined(weights: Sequence[float] | Array, i: int) -> str:
+    return " + ".join(f"{float(w)!r}*k{stage}_{i}" for stage, w in enumerate(weights) if w)
+
+
+@lru_cache(maxsize=128)
+def scalar_step(logarithmic: tuple[bool, ...], sentinels: int) -> Callable[..., Any]:
+    """One step, written out for plain floats, which is several times faster than numpy on a few states.
+
+    ``step(slope, t, h, u, k, tolerance, floors, instant)`` starts from the point u with slope k. It returns the new point
+    and slope, the error as a share of what is allowed, and the piece: t, h, and each state's polynomial.
+    An error is forgiven if a shift in time by ``instant`` explains it, as where a state rises from exactly zero.
+    """
+    states, outputs = range(len(logarithmic)), range(len(logarithmic) + sentinels)
+    last = STAGES - 1
+
+    def row(name: str, indices: range = states) -> str:
+        return "".join(f"{name}{i}, " for i in indices)
+
+    lines = [f"{row('u')}= u", f"{row('k0_', outputs)}= k", f"{row('floor')}= floors"]
+    for stage in range(1, STAGES):
+        lines += [f"v{i} = u{i} + h*({_combined(WEIGHTS[stage], i)})" for i in states]
+        lines.append(f"{row(f'k{stage}_', outputs)}= k = slope(t + {float(NODES[stage])!r}*h, {row('v')})")
+    allowed = [
+        f"tolerance + floor{i}"
+        if log
+        else f"tolerance*0.5*(abs(u{i}) + abs(v{i})) + floor{i} + instant*abs(k{last}_{i})"
+        for i, log in enumerate(logarithmic)
+    ]
+    allowed += [f"{SENTINEL_ERROR}*h + instant"] * sentinels
+    error = " + ".join(f"abs({_combined(ERROR_WEIGHTS, i)})/({allowed[i]})" for i in outputs)
+    piece = ", ".join(f"u{i}, " + ", ".join(f"h*({_combined(w, i)})" for w in DENSE_WEIGHTS.T) for i in states)
+    lines.append(f"return ({row('v')}), k, h*({error}), (t, h, {piece})")
+    return define("def build(slope, t, h, u, k, tolerance, floors, instant):\n    " + "\n    ".join(lines))
+
+
+def point_on(piece: Sequence[float], size: int, t: float) -> list[float]:
+    """The coordinates at a time within a step."""
+    s = (t - piece[0]) / piece[1]
+    return [
+        piece[at] + s * (piece[at + 1] + s * (piece[at + 2] + s * (piece[at + 3] + s * piece[at + 4])))
+        for at in range(2, 2 + TERMS * size, TERMS)
+    ]

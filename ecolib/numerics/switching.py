@@ -1,0 +1,146 @@
+"""Thresholds: finding where an orbit meets one, and deciding whether it crosses or slides along it.
+
+Where the rates on both sides point at a threshold, the orbit stays on it, and moves by the one mixture of the two that
+keeps it there. This is Filippov's sliding motion; see Dieci and Lopez, "Sliding motion in Filippov differential systems:
+theoretical results and a computational approach". Where thresholds meet, the mixture is unique if their jumps add up.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from .flow import Flow, Function, Point, Sides, sign
+from .tolerances import JUMP, ROUNDING, THRESHOLD_SLACK
+
+# A parabola is monotone over a step when its rise is twice its second difference. This leaves a margin.
+MONOTONE = 4.0
+
+
+class Held(Exception):
+    """The orbit is held on thresholds along which its motion is not determined. The arguments are their numbers."""
+
+
+def stays_positive(first: float, middle: float, last: float) -> bool:
+    """Whether three even samples show that a margin is not negative between them. One that is undefined is idle."""
+    if first < 0 or middle < 0 or last < 0:
+        return False
+    bend = abs(first - 2 * middle + last)
+    return not (bend > min(first, middle, last) and MONOTONE * bend > abs(last - first))
+
+
+def _with(sides: Sides, k: int, side: int) -> Sides:
+    return (*sides[:k], side, *sides[k + 1 :])
+
+
+class Switches:
+    """The side of each threshold that an orbit is on, and the thresholds that it slides along."""
+
+    def __init__(self, flow: Flow) -> None:
+        self.flow, self.sides = flow, flow.sides_at(0.0, flow.start)
+        self.sliding: list[int] = []
+        # How far on the wrong side of each threshold the errors of sliding have left the orbit.
+        self.offsets = [0.0] * len(self.sides)
+
+    def slope(self) -> Function:
+        """The slopes of the coordinates, until the next threshold is met."""
+        if not self.sliding:
+            return self.flow.function("slopes", self.sides)
+        return lambda t, *u: self._mixed("slopes", self.sides, self.sliding, t, u)
+
+    def _mixed(self, group: str, sides: Sides, sliding: Sequence[int], t: float, u: Point) -> Point:
+        """Slopes or drifts, in the mixture that keeps the orbit on each threshold that it slides along."""
+
+        def jumps(group: str) -> tuple[Point, list[list[float]]]:
+            base = self.flow.function(group, sides)(t, *u)
+            across = [self.flow.function(group, _with(sides, k, -sides[k]))(t, *u) for k in sliding]
+            return base, [[b - a for a, b in zip(base, other, strict=True)] for other in across]
+
+        drifts, changes = jumps("drifts")
+        shares = _solve([[change[k] for change in changes] for k in sliding], [-drifts[k] for k in sliding])
+        values, changes = (drifts, changes) if group == "drifts" else jumps(group)
+        for share, change in zip(shares, changes, strict=True):
+            values = [value + share * jump for value, jump in zip(values, change, strict=True)]
+        return values
+
+    def _pushes(self, k: int, t: float, u: Point) -> tuple[float, float]:
+        """How fast the orbit moves toward a threshold from below, and from above."""
+        others = [j for j in self.sliding if j != k]
+        below, above = (self._mixed("drifts", _with(self.sides, k, side), others, t, u)[k] for side in (-1, 1))
+        return below, -above
+
+    def _levels(self, t: float, u: Point) -> tuple[Point, Point]:
+        values = self.flow.function("levels", self.sides)(t, *u)
+        return values[: len(self.sides)], values[len(self.sides) :]
+
+    def margins(self, t: float, u: Point) -> list[float]:
+        """For each threshold, a number that turns negative when the orbit crosses it or stops sliding along it."""
+        margins = [
+            (side * level if side else -abs(level)) + offset + THRESHOLD_SLACK * size
+            for side, offset, level, size in zip(self.sides, self.offsets, *self._levels(t, u), strict=True)
+        ]
+        for k in self.sliding:
+            margins[k] = min(self._pushes(k, t, u))
+        return margins
+
+    def first_event(self, curve: Callable[[float], Point], start: float, end: float) -> float | None:
+        """The first time in a step at which a margin is negative, by halving every part that may hold one."""
+
+        def search(a: float, first: Point, b: float, last: Point) -> float | None:
+            if b - a <= ROUNDING * end:
+                return b if any(margin < 0 for margin in last) else None
+            half = (a + b) / 2
+            middle = self.margins(half, curve(half))
+            if all(map(stays_positive, first, middle, last)):
+                return None
+            return search(a, first, half, middle) or search(half, middle, b, last)
+
+        return search(start, self.margins(start, curve(start)), end, self.margins(end, curve(end)))
+
+    def meet(self, t: float, u: Point) -> int | None:
+        """Cross, join or leave the first threshold whose margin is negative, and return its number."""
+        met = next((k for k, margin in enumerate(self.margins(t, u)) if margin < 0), None)
+        if met is None:
+            return None
+        before, sizes = self._levels(t, u)
+        if met in self.sliding or (self.sides[met] and min(self._pushes(met, t, u)) > 0):
+            self.sliding = sorted({*self.sliding, met})
+        else:
+            self.sides = _with(self.sides, met, sign(before[met]))
+        # A switch can move the thresholds that contain it, and end the sliding along any.
+        for k in range(met + 1, len(self.sides)):
+            level = self._levels(t, u)[0][k]
+            if not abs(level - before[k]) <= JUMP * sizes[k]:
+                self.sides = _with(self.sides, k, sign(level))
+                self.sliding = [j for j in self.sliding if j != k]
+        for k in list(self.sliding):
+            below, above = self._pushes(k, t, u)
+            if not (below > 0 and above > 0):
+                self.sliding.remove(k)
+                self.sides = _with(self.sides, k, 1 if below > above else -1)
+        self._check_determined(t, u)
+        levels = self._levels(t, u)[0]
+        self.offsets = [max(0.0, -side * level) for side, level in zip(self.sides, levels, strict=True)]
+        return met
+
+    def _check_determined(self, t: float, u: Point) -> None:
+        form = self.flow.form
+        if any(form.thresholds[k].has(*form.system.z) for k in self.sliding):
+            raise Held(*self.sliding)
+        for j in self.sliding:
+            for k in self.sliding[: self.sliding.index(j)]:
+                corners = [_with(_with(self.sides, j, a), k, b) for a in (-1, 1) for b in (-1, 1)]
+                slopes = np.array([self.flow.function("slopes", sides)(t, *u)[: len(u)] for sides in corners])
+                if np.any(abs(slopes[0] - slopes[1] - slopes[2] + slopes[3]) > JUMP * abs(slopes).sum(0)):
+                    raise Held(k, j)
+
+
+def _solve(matrix: list[list[float]], right: list[float]) -> list[float]:
+    """The solution of a few linear equations. A threshold whose jump has been switched off gets no share."""
+    if len(right) < 2:
+        return [b / row[0] if row[0] else 0.0 for row, b in zip(matrix, right, strict=True)]
+    scales = np.abs(matrix).max(1) + math.ulp(0.0)
+    if not np.isfinite(scales + right).all():
+        return [math.nan] * len(right)
+    with np.errstate(all="ignore"):
+        return np.linalg.lstsq(matrix / scales[:, None], np.nan_to_num(right / scales))[0].tolist()
