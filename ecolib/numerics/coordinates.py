@@ -70,7 +70,7 @@ def keeps_sign(x: Wide, inflow: Wide, gross: Wide) -> bool:
 
 def leaps(chart: Sequence[Coordinate], u: Sequence[float], v: Sequence[float]) -> bool:
     """Whether a step from u to v spans so many decades that it may have passed over a response unseen."""
-    return any(
+    return math.dist(u, v) > STRIDE and any(
         kind != Kind.PLAIN and min(max(a, b), RESPONSE_RANGE) - max(min(a, b), -RESPONSE_RANGE) > STRIDE
-        for (kind, _), a, b in zip(chart, u, v, strict=False)
+        for (kind, _), a, b in zip(chart, u, v, strict=True)
     )

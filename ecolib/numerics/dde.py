@@ -3,13 +3,15 @@
 import math
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
-from itertools import combinations_with_replacement
+from itertools import chain, combinations_with_replacement
+from operator import itemgetter
+from typing import Any
 
 import numpy as np
 
 from .arrays import Array
 from .coordinates import Kind, decode
-from .runge_kutta import TERMS
+from .runge_kutta import TERMS, point_on
 from .tolerances import SAME_TIME
 from .wide import LEAST_LOG, Wide, narrow, widen
 
@@ -34,6 +36,12 @@ def break_times(lags: Sequence[float], end: float) -> list[float]:
     return times
 
 
+def _fields(i: int, size: int) -> Callable[[Piece], Any]:
+    """What a piece holds on one state: the time, the length, the polynomial, the kind and the exponent."""
+    polynomial, chart = 2 + TERMS * i, 2 + TERMS * size + 2 * i
+    return itemgetter(0, 1, *range(polynomial, polynomial + TERMS), chart, chart + 1)
+
+
 class Past:
     """The history, and the steps taken since. A model without delay has only the steps.
 
@@ -51,6 +59,7 @@ class Past:
         self.felt = sorted({lag for lag, instant in zip(lags, self.instant, strict=True) if not instant})
         self.starts: list[float] = []
         self.pieces: list[Piece] = []
+        self.fields = [_fields(i, size) for i in range(size)]
         self.reach(0.0)
 
     def reach(self, t: float) -> None:
@@ -62,30 +71,26 @@ class Past:
         i, lag, starts, pieces = self.lagged[j], self.lags[j], self.starts, self.pieces
         if self.in_history[j]:
             return lambda t: self.history(min(t - lag, 0.0), i)
-        first, chart = 2 + TERMS * i, 2 + TERMS * self.size + 2 * i
+        fields = self.fields[i]
 
         # This is narrow(self._recall(j, t)), written out because it is called at every stage.
         def read(t: float) -> float:
-            s = t - lag
-            w = pieces[bisect_right(starts, s, 1) - 1]
-            s = (s - w[0]) / w[1]
-            u = w[first] + s * (w[first + 1] + s * (w[first + 2] + s * (w[first + 3] + s * w[first + 4])))
-            if w[chart]:
-                return w[chart] * math.exp(u if u > LEAST_LOG else LEAST_LOG)
-            return narrow(widen(u, w[chart + 1])) if w[chart + 1] else u
+            then = t - lag
+            start, h, c0, c1, c2, c3, c4, kind, exponent = fields(pieces[bisect_right(starts, then, 1) - 1])
+            s = (then - start) / h
+            u = c0 + s * (c1 + s * (c2 + s * (c3 + s * c4)))
+            if kind:
+                return kind * math.exp(u if u > LEAST_LOG else LEAST_LOG)
+            return narrow(widen(u, exponent)) if exponent else u
 
         return read
 
     def _recall(self, j: int, t: float) -> Wide:
         if self.in_history[j]:
             return widen(self.readers[j](t))
-        i, then = self.lagged[j], t - self.lags[j]
-        piece = self.pieces[bisect_right(self.starts, then, 1) - 1]
-        s, first, chart = (then - piece[0]) / piece[1], 2 + TERMS * i, 2 + TERMS * self.size + 2 * i
-        u = 0.0
-        for coefficient in reversed(piece[first : first + TERMS]):
-            u = u * s + coefficient
-        return decode(int(piece[chart]), piece[chart + 1], u)
+        then = t - self.lags[j]
+        *step, kind, exponent = self.fields[self.lagged[j]](self.pieces[bisect_right(self.starts, then, 1) - 1])
+        return decode(kind, exponent, *point_on(step, 1, then))
 
     def delayed(self, t: float, x: Sequence[Wide]) -> list[Wide]:
         """Every delayed state, given the present time and states."""
@@ -100,7 +105,8 @@ class Past:
         """The states at times that the steps cover, a row for each time."""
         chosen = np.searchsorted(self.starts, times, side="right") - 1
         used, row = np.unique(chosen, return_inverse=True)
-        pieces = np.array([self.pieces[k] for k in used.tolist()])[row]
+        numbers = chain.from_iterable(self.pieces[k] for k in used.tolist())
+        pieces = np.fromiter(numbers, float).reshape(len(used), -1)[row]
         polynomials, charts = np.split(pieces[:, 2:], [TERMS * self.size], axis=1)
         powers = np.vander((times - pieces[:, 0]) / pieces[:, 1], TERMS, increasing=True)
         u = np.einsum("tik,tk->ti", polynomials.reshape(len(times), -1, TERMS), powers)

@@ -28,6 +28,13 @@ ABRUPT = 1e-7
 ALWAYS_FOLLOWED = 1e-4
 
 
+class _Floats(Scalar):
+    """Python multiplies two floats much faster than a float and an integer."""
+
+    def _print_Integer(self, expr: sp.Integer) -> str:
+        return repr(float(expr))
+
+
 @lru_cache(maxsize=256)
 def _statements(form: OrbitForm, group: str) -> tuple[list[str], list[str], list[str]]:
     """Code for a group of formulas: statements to run once, statements for each call, and the results."""
@@ -44,7 +51,7 @@ def _statements(form: OrbitForm, group: str) -> tuple[list[str], list[str], list
             return e.func(hoisted(fixed), *map(hoisted, e.func.make_args(moving)))
         return e.func(*map(hoisted, e.args))
 
-    printer = Scalar()
+    printer = _Floats()
     shared, results = straight_line([hoisted(e) for e in form.groups[group]], printer)
     return [f"{name} = {printer.doprint(value)}" for value, name in constants.items()], shared, results
 
@@ -54,7 +61,7 @@ def _in_floats(form: OrbitForm, group: str, kinds: tuple[Kind, ...], instant: tu
     """A builder of the function for a group. That function calls ``fallback`` where floating point fails."""
     system, (once, shared, results) = form.system, _statements(form, group)
     results, inputs = list(results), "".join(f"u{i}, " for i in range(system.size))
-    lines, too_deep = [], ["False"]
+    lines, too_deep, least = [], ["False"], math.exp(form.depth)
     for i, kind in enumerate(kinds):
         state = {Kind.PLAIN: f"u{i}", Kind.POSITIVE_LOG: f"exp(u{i})", Kind.NEGATIVE_LOG: f"-exp(u{i})"}[kind]
         lines.append(f"x{i} = {state}")
@@ -67,12 +74,12 @@ def _in_floats(form: OrbitForm, group: str, kinds: tuple[Kind, ...], instant: tu
     for j, i in enumerate(system.lagged):
         lines.append(f"z{j} = x{i}" if instant[j] else f"z{j} = past{j}(t)")
         if form.fragile[i] and not instant[j]:
-            too_deep.append(f"z{j} and abs(z{j}) < {math.exp(form.depth)}")
+            too_deep.append(f"z{j} < {least} and z{j} and z{j} > -{least}")
     arguments = [*map(str, system.p), *map(str, form.sides), *(f"past{j}" for j in range(len(instant)))]
     return define(f"""
 def build(fallback, {", ".join(arguments)}):
     {"; ".join(once)}
-    def function(t, {inputs}{"*sentinels" if form.sentinels else ""}):
+    def function(t, {inputs}):
         try:
             {"; ".join(lines)}
             if not ({" or ".join(too_deep)}):
@@ -123,6 +130,11 @@ class Flow:
         self.peaks = [-math.inf] * len(start)
         self.typical = typical_size(start).tolist()
         self.functions: dict[Any, Function] = {}
+
+    @property
+    def logarithmic(self) -> tuple[bool, ...]:
+        """For each state, whether it is in logarithms."""
+        return tuple(kind != Kind.PLAIN for kind, _ in self.chart)
 
     def function(self, group: str, sides: Sides) -> Function:
         """One of the form's groups of formulas. The slopes are those of the coordinates."""

@@ -13,7 +13,7 @@ from .flow import Flow
 from .orbit import Orbit, Stalled
 from .switching import Held
 
-# At a stall, a state this many times its typical size is blowing up, or else overflowing.
+# At a stall, a state this many times its typical size is blowing up, and one of this size is overflowing.
 BLOWN_UP, OVERFLOWING = 1e3, 1e100
 # A denominator that has fallen to this share of its first value is vanishing.
 VANISHING = 1e-4
@@ -69,7 +69,7 @@ def why_stalled(system: System, p: Array, start: Array, t: float, x: Array) -> s
     sizes = typical_size(start)
     grown = abs(x) / sizes
     largest = system.original[system.x[grown.argmax()]]
-    if grown.max() > OVERFLOWING:
+    if abs(x).max() > OVERFLOWING:
         return f"the solution blows up near t = {t:.6g}: {largest} outgrows floating point"
     at = _point_text(system, x)
     denominators = batched(system.denominators, system.x, system.p)
@@ -77,9 +77,9 @@ def why_stalled(system: System, p: Array, start: Array, t: float, x: Array) -> s
     if vanishing.any():
         denominator = system.denominators[vanishing.argmax()].xreplace(system.original)
         return f"division by zero near t = {t:.6g}: the denominator {denominator} vanishes at {at}"
+    nearby = np.vstack([x, x + NEARBY * np.diag(sizes), x - NEARBY * np.diag(sizes)])
+    if np.isnan(steady_rates(system)(nearby.T, p)).any():
+        return f"a rate is not a number (NaN) near t = {t:.6g}, at {at}: a root or logarithm has left its domain"
     if grown.max() > BLOWN_UP:
         return f"the solution blows up near t = {t:.6g}: {largest} grows without bound"
-    nearby = np.vstack([x, x + NEARBY * np.diag(sizes), x - NEARBY * np.diag(sizes)])
-    if not np.isfinite(steady_rates(system)(nearby.T, p)).all():
-        return f"a rate is not a number (NaN) near t = {t:.6g}, at {at}: a root or logarithm has left its domain"
     return f"the solver stalls near t = {t:.6g}, at {at}: the rates are too fast for this time span"

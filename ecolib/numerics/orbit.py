@@ -14,7 +14,7 @@ import numpy as np
 
 from . import ode
 from .arrays import Array
-from .coordinates import STRIDE, Kind, leaps
+from .coordinates import Kind, leaps
 from .dde import as_floats, break_times
 from .flow import Flow, Point
 from .runge_kutta import REFUSED, TERMS, point_on, scalar_step, step_factor
@@ -26,7 +26,9 @@ FIRST_STEP = 1e-4
 # A step is stretched by up to this factor to land on a break.
 STRETCH = 1.01
 # The coordinates are reviewed after each round of steps, and progress and stiffness after each block of rounds.
-STEPS_IN_ROUND, ROUNDS_IN_BLOCK = 32, 8
+STEPS_IN_ROUND, ROUNDS_IN_BLOCK = 64, 4
+# LSODA is first tried after this many steps, in which the states that start at zero have left it.
+OPENING_STEPS = 16
 # The run is given up when this much work covers less than this share of the span. A step is one unit of work.
 MOST_WORK, LEAST_SPAN, WORK_OF_EVENT = 200_000, 1 / 200, 100
 # A step longer than a delay is repeated until it agrees with itself to this share of the tolerance.
@@ -62,9 +64,7 @@ class Orbit:
         self.h = self.first_step = min(self.h, *self._time_scales())
 
     def _time_scales(self) -> list[float]:
-        sizes = [
-            abs(value) if kind == Kind.PLAIN else 1.0 for (kind, _), value in zip(self.flow.chart, self.u, strict=True)
-        ]
+        sizes = [1.0 if log else abs(u) for log, u in zip(self.flow.logarithmic, self.u, strict=True)]
         return [math.inf, *(FIRST_STEP * size / abs(k) for size, k in zip(sizes, self.k, strict=False) if size and k)]
 
     def run(self) -> Array:
@@ -72,7 +72,8 @@ class Orbit:
         if not math.isfinite(sum(self.k)):
             raise Stalled
         self._review()
-        self._round()
+        while not self.t:
+            self._round(OPENING_STEPS)
         delayed = bool(self.past.felt)
         if self.breaks and not delayed and not self.flow.form.switches and self._finish_in_one_call():
             return self.values
@@ -95,7 +96,7 @@ class Orbit:
         before, self.met = self.t, []
         for _ in range(ROUNDS_IN_BLOCK):
             self._review()
-            self._round()
+            self._round(STEPS_IN_ROUND)
             if not self.breaks:
                 return
         self.report(self.t)
@@ -121,10 +122,9 @@ class Orbit:
 
     def _restart(self) -> None:
         """Take up a change of coordinates, of sides, or of the part of the past that is read."""
-        chart = self.flow.chart
         self.slope, self.stepper = self.switches.slope(), None
-        self.step = scalar_step(tuple(kind != Kind.PLAIN for kind, _ in chart), len(self.flow.form.sentinels))
-        self.chart = tuple(map(float, chain(*chart)))
+        self.step = scalar_step(self.flow.logarithmic, len(self.flow.form.sentinels))
+        self.chart = tuple(map(float, chain(*self.flow.chart)))
         self.k = self.slope(self.t, *self.u)
 
     def _review(self) -> None:
@@ -149,8 +149,8 @@ class Orbit:
         self.released, self.h = t, max(self.h, ahead)
         self._restart()
 
-    def _round(self) -> None:
-        for _ in range(STEPS_IN_ROUND):
+    def _round(self, steps: int) -> None:
+        for _ in range(steps):
             if self.stepper:
                 self._stiff_step(self.stepper)
             else:
@@ -164,13 +164,12 @@ class Orbit:
         if lands:
             h = self.breaks[-1] - t
         instant = ROUNDING * (t + self.first_step)
-        arguments = self.slope, t, h, u, self.k, flow.tolerance, flow.floors, instant
-        overlaps = h > self.shortest and self.past.pieces
-        v, k, error, piece = self._overlapping_step(arguments) if overlaps else self.step(*arguments)
-        if error <= 1 and math.dist(u, v) > STRIDE and leaps(flow.chart, u, v):
+        step = self._overlapping_step if h > self.shortest else self.step
+        v, k, error, piece = step(self.slope, t, h, u, self.k, flow.tolerance, flow.floors, instant)
+        if error <= 1.0 and leaps(flow.chart, u, v):
             error = REFUSED
         self.h = h * step_factor(error)
-        if error <= 1:
+        if error <= 1.0:
             self.past.starts.append(t)
             self.past.pieces.append(piece + self.chart)
             self.t, self.u, self.k = self.breaks[-1] if lands else t + h, v, k
@@ -181,7 +180,7 @@ class Orbit:
         elif self.h < instant:
             self._release()
 
-    def _overlapping_step(self, arguments: tuple[Any, ...]) -> tuple[Point, Point, float, Any]:
+    def _overlapping_step(self, *arguments: Any) -> tuple[Point, Point, float, Any]:
         """A step longer than a delay: it starts from the last piece continued, and then reads its own."""
         v, k, error, piece = self.step(*arguments)
         for _ in range(MOST_REPEATS):

@@ -72,13 +72,13 @@ class Integration {
     }
   }
 
-  grown(factor) {
-    return this.flow.states(this.stepper.u).some((x, i) => Math.abs(narrow(x)) > factor * this.flow.typical[i]);
+  grown(limit) {
+    return this.flow.states(this.stepper.u).some((x, i) => Math.abs(narrow(x)) > limit(this.flow.typical[i]));
   }
 
   review() {
     const { u, k } = this.stepper;
-    if (this.grown(OVERFLOWING)) this.problem = "blow-up";
+    if (this.grown((size) => OVERFLOWING * Math.max(size, 1))) this.problem = "blow-up";
     this.flow.review(this.switches.sides, this.t, this.h, u, k[0]);
     this.switches.slopes(this.t, u, k[0]);
   }
@@ -89,7 +89,7 @@ class Integration {
     const { u, k } = this.stepper;
     if (t - this.released <= SAME_STALL * t) {
       if (chatters) this.problem = "held";
-      else this.problem = this.grown(BLOWN_UP) ? "blow-up" : "singular";
+      else this.problem = this.grown((size) => BLOWN_UP * size) ? "blow-up" : "singular";
       return;
     }
     const ahead = PROBE * t;
