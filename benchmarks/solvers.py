@@ -16,7 +16,7 @@ from scipy.optimize import fsolve
 from ecolib import basins, equilibria, models, simulate, stability_map
 from ecolib.algebra import system
 from ecolib.algebra.deadline import within
-from ecolib.numerics import dde
+from ecolib.numerics import runge_kutta
 from timing import Row, race, timed
 
 RM = models.rosenzweig_macarthur
@@ -67,7 +67,7 @@ def delays() -> Iterator[Row]:
         return simulate(OSCILLATING, times).values.T
 
     def ours_afresh() -> Any:
-        dde._builder.cache_clear()
+        runge_kutta.scalar_step.cache_clear()
         system._system.cache_clear()
         return ours()
 

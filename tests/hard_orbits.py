@@ -1,4 +1,4 @@
-"""Orbits that defeat an ordinary solver, each with a value known by other means. Python and the browser both run them."""
+"""Orbits that defeat an ordinary solver, each with a value known by other means, for Python and the browser."""
 
 from dataclasses import dataclass
 from math import asin, comb, cos, e, exp, expm1, factorial, log, pi, sin, sqrt
@@ -28,6 +28,13 @@ class Hard:
 TWO_PATCHES = """N1' = N1*(1 - N1/16) - N1*P/(1 + N1) + (N2 - N1)/2; N2' = N2*(1 - N2/16) - N2*P/(1 + N2) + (N1 - N2)/2;
     P' = P*((N1/(1 + N1) + N2/(1 + N2))/2 - 0.2)"""
 THRESHOLD_HARVEST = "N' = N*(1 - N/10) - 0.8*heav(N - 6)*N"
+SLIDES_AND_LEAVES = "N' = N*(1 - N/10) - N*P/5 - 0.8*heav(N - 6)*N; P' = P*(N/10 - 0.3); init N=6, P=0.1"
+# Sliding that has no one answer, sliding on a threshold with a delay, and switching ever faster.
+HELD = {
+    "x' = 1 - 2*heav(x - 2)*heav(y - 2); y' = 1.5 - 3*heav(y - 2) + heav(x - 2)/2": "y = 2",
+    "x' = 1 - 2*heav(x - x(t - 1)/2 - 1)": r"2\*x - delay\(x, 1\) = 2",
+    "x' = y; y' = -2*sign(x) - sign(y)": "x = 0",
+}
 
 
 def trough(depth, extra="", start=1):
@@ -147,6 +154,10 @@ HARD = {
         "x' = 1 - 3*heav(x - 2) + heav(y - 3)/2; y' = 1 - 2*heav(y - 3) + x/10; q' = x*y", 9, {"x": 2, "y": 3}
     ),
     "harvest-stops-at-zero": Hard("x' = -heav(x); y' = x; init y=0", 5, {"y": 1 / 2}),
+    "harvested-to-extinction": Hard("N' = N*(1 - N/10) - 3*heav(N)", 50, {"N": 0}),
+    "restocked-after-extinction": Hard(
+        "s' = 1; N' = N - 3*heav(N)*heav(50 - s) + heav(s - 60); init s=0", 61, {"N": e - 1}
+    ),
     "delayed-switch": Hard("x' = -sign(x(t - 1))", 20.5, {"x": 0.5}),
 }
 

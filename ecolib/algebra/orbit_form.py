@@ -40,10 +40,12 @@ def accurate_near_zero(e: sp.Expr) -> sp.Expr:
     """The same expression, in which a response such as Ivlev's does not round to zero in a trough."""
 
     def with_expm1(total: sp.Expr) -> sp.Expr:
-        for term in total.args:
+        for term in sp.Add.make_args(total):
             for factor in sp.Mul.make_args(term):
-                if isinstance(factor, sp.exp) and -term / factor in total.args:
-                    return total - term + term / factor * (expm1(factor.args[0])) + term / factor
+                if isinstance(factor, sp.exp) and -term / factor in sp.Add.make_args(total):
+                    coefficient = term / factor
+                    others = [part for part in total.args if part not in (term, -coefficient)]
+                    return with_expm1(sp.Add(*others, coefficient * expm1(factor.args[0])))
         return total
 
     def with_log1p(call: sp.Expr) -> sp.Expr:
@@ -184,6 +186,12 @@ class OrbitForm:
             "drifts": [sp.Add(*(g.diff(x) * f for x, f in zip(states, whole, strict=True))) for g in self.thresholds],
             "inflows": [*inflows, *map(gross, inflows)],
         }
+
+    @cached_property
+    def zeros(self) -> list[int | None]:
+        """For each threshold, the unfactored state whose zero it is, if any, as where a harvest ends at extinction."""
+        numbers = {self.system.x[i]: i for i in self.unfactored}
+        return [numbers.get(g.as_independent(*self.variables, *self.sides, as_Add=False)[1]) for g in self.thresholds]
 
     @cached_property
     def fragile(self) -> list[bool]:

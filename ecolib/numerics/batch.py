@@ -9,8 +9,9 @@ from functools import lru_cache
 import numpy as np
 
 from ..algebra.orbit_form import OrbitForm
-from .arrays import Array, Batched, batched
+from .arrays import Array, Batched, batched, typical_size
 from .coordinates import RESPONSE_RANGE, STRIDE
+from .flow import ALWAYS_FOLLOWED
 from .runge_kutta import DENSE_WEIGHTS, ERROR_WEIGHTS, REFUSED, STAGES, TERMS, WEIGHTS, step_factors
 from .switching import MONOTONE
 from .tolerances import BASIN_STEP_ERROR, NEGLIGIBLE, ROUNDING, SENTINEL_ERROR
@@ -37,6 +38,7 @@ class Batch:
         self.numbers, self.t = np.arange(starts.shape[1]), np.zeros(starts.shape[1])
         self.signs, self.has_zeros = np.sign(starts), not starts.all()
         self.x, self.u = starts, np.where(self.logs, np.log(np.where(starts == 0, 1, abs(starts))), starts)
+        self.ceilings = BASIN_STEP_ERROR * ALWAYS_FOLLOWED * typical_size(abs(starts).max(1))[:, None]
         self.k = self.slopes(starts)
         pace = np.fmax.reduce(abs(self.k[: self.size]) / np.where(self.logs, 1, np.where(starts, abs(starts), np.inf)))
         self.h = FIRST_STEP * np.fmin(1 / pace, until)
@@ -78,7 +80,9 @@ class Batch:
         errors = self._errors(v, k)
         if self.form.switches:
             middle = self.states(u + h * np.tensordot(MIDDLE_WEIGHTS, k[:, :n], 1))
-            errors[(errors <= 1) & _may_hide_crossings(*map(self.levels, (self.x, middle, x)))] = REFUSED
+            first = self.levels(self.x)
+            later = (self._thresholds(point, self.p, np.sign(first)) for point in (middle, x))
+            errors[(errors <= 1) & _may_hide_crossings(first, *later)] = REFUSED
         good = errors <= 1
         self.u, self.x, self.k = np.where(good, v, u), np.where(good, x, self.x), np.where(good, k[-1], self.k)
         self.t = self.t + h * good
@@ -90,7 +94,8 @@ class Batch:
         estimates, instant = h * abs(np.tensordot(ERROR_WEIGHTS, k, 1)), ROUNDING * (self.t + self.first_step)
         allowed = np.array(BASIN_STEP_ERROR)
         if self.form.unfactored:
-            plain = BASIN_STEP_ERROR * (abs(u) + abs(v)) / 2 + NEGLIGIBLE + instant * abs(k[-1, :n])
+            forgiven = np.minimum(instant * abs(k[-1, :n]), self.ceilings)
+            plain = BASIN_STEP_ERROR * (abs(u) + abs(v)) / 2 + NEGLIGIBLE + forgiven
             allowed = np.where(self.logs, allowed, plain)
         errors = (estimates[:n] / allowed).max(0)
         if self.form.sentinels:

@@ -18,7 +18,7 @@ from .traps import UNTRAPPED, Traps
 FAILED, UNDECIDED = -2, -3
 # So many orbits go together, which keeps the arrays in the processor's cache.
 BATCH_SIZE = 12_000
-# The pace is measured over this many steps. An orbit goes alone if at that pace it needs too many: it is stiff, or slides.
+# The pace is measured over this many steps. An orbit that would need too many is stiff or slides, and goes alone.
 PACE_STEPS, TOO_MANY_STEPS = 200, 500_000
 # After this many steps whatever is left goes alone.
 MOST_STEPS = 20_000
@@ -68,10 +68,12 @@ def _together(batch: Batch, traps: Traps, advance: Callable[[float], None]) -> t
         done = (fate != UNTRAPPED) | alone | arrived
         if done.any():
             blown_up = stalled & (abs(batch.x) > BLOWN_UP * traps.sizes[:, None]).any(0)
+            # Among thresholds a single orbit is followed more exactly, and may not blow up.
+            blown_up &= not batch.form.switches
             fate = np.select([(fate != UNTRAPPED) | arrived, blown_up], [fate, FAILED], UNDECIDED)[done]
             index[batch.numbers[done]], ends[batch.numbers[done]] = fate, batch.t[done]
             batch.keep(~done)
-        advance(np.count_nonzero(fate != UNDECIDED) if done.any() else 0)
+        advance(int(np.count_nonzero(fate != UNDECIDED)) if done.any() else 0)
         if done.all():
             break
     return index, ends

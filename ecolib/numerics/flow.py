@@ -11,7 +11,7 @@ from ..algebra.orbit_form import OrbitForm
 from .arrays import Array, typical_size
 from .code import Scalar, define, straight_line
 from .coordinates import Coordinate, Kind, decode, in_logarithms, in_plain, in_trough, keeps_sign
-from .dde import Past
+from .past import Past
 from .tolerances import NEGLIGIBLE, ROUNDING
 from .wide import OPERATIONS, Wide, log_size, narrow, times, wide_code, widen
 
@@ -113,8 +113,9 @@ class Flow:
         Each state's coordinate.
     start
         The coordinates at time zero.
-    floors
-        The error that rounding leaves in each coordinate, which no step need improve on.
+    floors, ceilings
+        The error that rounding leaves in each coordinate, which no step need improve on, and the most that is ever
+        put down to rounding.
     """
 
     def __init__(self, form: OrbitForm, p: Array, start: Array, past: Past, tolerance: float) -> None:
@@ -127,6 +128,7 @@ class Flow:
         self.chart = tuple(coordinate for coordinate, _ in written)
         self.start = [u for _, u in written]
         self.floors = [NEGLIGIBLE] * len(start)
+        self.ceilings = [0.0] * len(start)
         self.peaks = [-math.inf] * len(start)
         self.typical = typical_size(start).tolist()
         self.functions: dict[Any, Function] = {}
@@ -209,9 +211,9 @@ class Flow:
                 continue
             exponent = self._exponent(size, supply, x)
             chart[i], v[i] = in_plain(x[i], exponent)
-            followed = self.tolerance * ALWAYS_FOLLOWED * max(self.typical[i], math.exp(self.peaks[i]))
-            noise = min(supply + math.log(ROUNDING), math.log(followed))
-            self.floors[i] = NEGLIGIBLE + math.exp(noise - exponent)
+            ceiling = math.log(self.tolerance * ALWAYS_FOLLOWED) + max(math.log(self.typical[i]), self.peaks[i])
+            self.ceilings[i] = narrow((1.0, ceiling - exponent))
+            self.floors[i] = NEGLIGIBLE + min(narrow((ROUNDING, supply - exponent)), self.ceilings[i])
         self.chart = tuple(chart)
         return v
 

@@ -8,10 +8,11 @@ from ..algebra.orbit_form import orbit_form
 from ..algebra.system import System
 from ..errors import EcolibError
 from .arrays import Array, batched, lags, steady_rates, typical_size
-from .dde import History, Past, as_floats
 from .flow import Flow
 from .orbit import Orbit, Stalled
+from .past import History, Past, as_floats
 from .switching import Held
+from .tolerances import STALLED
 
 # At a stall, a state this many times its typical size is blowing up, and one of this size is overflowing.
 BLOWN_UP, OVERFLOWING = 1e3, 1e100
@@ -19,9 +20,6 @@ BLOWN_UP, OVERFLOWING = 1e3, 1e100
 VANISHING = 1e-4
 # How near the edge of a function's domain must be to take the blame, as a share of the typical sizes.
 NEARBY = 1e-6
-# So many thresholds met in the last few hundred steps are chatter.
-CHATTER = 8
-ADVICE = "Stop earlier, or change the start or the parameters"
 
 
 def integrate(
@@ -44,9 +42,14 @@ def integrate(
     except (Held, Stalled) as stop:
         kinds, exponents = np.array(flow.chart).T
         x = as_floats(kinds, exponents, np.array(orbit.u))
-        if isinstance(stop, Held) or len(orbit.met) >= CHATTER:
-            raise EcolibError(_held(system, stop.args or orbit.met, orbit.t, x)) from None
-        raise EcolibError(f"{why_stalled(system, p, start, orbit.t, x)}. {ADVICE}") from None
+        if isinstance(stop, Held):
+            raise EcolibError(_held(system, stop.args, orbit.t, x)) from None
+        cause, chattering = _singularity(system, p, start, orbit.t, x), orbit.switches.chattering(orbit.t)
+        if chattering and not cause:
+            raise EcolibError(_held(system, chattering, orbit.t, x)) from None
+        at = f"near t = {orbit.t:.6g}, at {_point_text(system, x)}"
+        cause = cause or f"the solver stalls {at}: the rates are too fast for this time span"
+        raise EcolibError(f"{cause}. Stop earlier, or change the start or the parameters") from None
     if times[0] == 0:
         values[:, 0] = start
     return values
@@ -64,11 +67,12 @@ def _held(system: System, thresholds: Sequence[int], t: float, x: Array) -> str:
     )
 
 
-def why_stalled(system: System, p: Array, start: Array, t: float, x: Array) -> str:
-    """Why the orbit from a start cannot go on from this time and these states."""
+def _singularity(system: System, p: Array, start: Array, t: float, x: Array) -> str | None:
+    """What is wrong with the equations where the orbit from a start has stalled, if anything."""
     sizes = typical_size(start)
     grown = abs(x) / sizes
-    largest = system.original[system.x[grown.argmax()]]
+    i = grown.argmax()
+    largest = system.original[system.x[i]]
     if abs(x).max() > OVERFLOWING:
         return f"the solution blows up near t = {t:.6g}: {largest} outgrows floating point"
     at = _point_text(system, x)
@@ -78,8 +82,9 @@ def why_stalled(system: System, p: Array, start: Array, t: float, x: Array) -> s
         denominator = system.denominators[vanishing.argmax()].xreplace(system.original)
         return f"division by zero near t = {t:.6g}: the denominator {denominator} vanishes at {at}"
     nearby = np.vstack([x, x + NEARBY * np.diag(sizes), x - NEARBY * np.diag(sizes)])
-    if np.isnan(steady_rates(system)(nearby.T, p)).any():
+    rates = steady_rates(system)(nearby.T, p)
+    if np.isnan(rates).any():
         return f"a rate is not a number (NaN) near t = {t:.6g}, at {at}: a root or logarithm has left its domain"
-    if grown.max() > BLOWN_UP:
+    if grown[i] > BLOWN_UP or (grown[i] > 1 and float(rates[i, 0]) / float(x[i]) * t * STALLED > 1):
         return f"the solution blows up near t = {t:.6g}: {largest} grows without bound"
-    return f"the solver stalls near t = {t:.6g}, at {at}: the rates are too fast for this time span"
+    return None

@@ -1,23 +1,24 @@
 """One orbit of an ODE or a delay equation, step by step. views/js/integrate.js takes the same steps.
 
-Runge-Kutta steps can follow any orbit, and alone decide that one has failed. LSODA takes over where it is faster.
+Runge-Kutta steps can follow any orbit, and alone decide that one has failed. LSODA finishes an easy orbit of an
+ODE faster, and implicit steps take over where a difficult one is stiff.
 """
 
 import math
 from collections.abc import Callable
-from contextlib import nullcontext
 from functools import partial
 from itertools import chain
 from typing import Any
 
 import numpy as np
 
-from . import ode
 from .arrays import Array
 from .coordinates import Kind, leaps
-from .dde import as_floats, break_times
 from .flow import Flow, Point
+from .lsoda import in_one_call
+from .past import as_floats, break_times
 from .runge_kutta import REFUSED, TERMS, point_on, scalar_step, step_factor
+from .stiff import ImplicitStepper, is_stiff
 from .switching import Switches
 from .tolerances import ROUNDING, STALLED
 
@@ -30,15 +31,13 @@ STEPS_IN_ROUND, ROUNDS_IN_BLOCK = 64, 4
 # LSODA is first tried after this many steps, in which the states that start at zero have left it.
 OPENING_STEPS = 16
 # The run is given up when this much work covers less than this share of the span. A step is one unit of work.
-MOST_WORK, LEAST_SPAN, WORK_OF_EVENT = 200_000, 1 / 200, 100
+MOST_WORK, LEAST_SPAN, WORK_OF_EVENT = 200_000, 1 / 25, 100
 # A step longer than a delay is repeated until it agrees with itself to this share of the tolerance.
 MOST_REPEATS, AGREEMENT = 8, 0.1
 # How far past a stall the slopes are probed, as a share of the time.
 PROBE = 1e-12
 # A second stall within this share of the time is the same one, and final.
 SAME_STALL = 1e-8
-# LSODA's tolerances are renewed when a floor has fallen to this share of what it was given.
-STALE_FLOOR = 1e-3
 
 
 class Stalled(Exception):
@@ -55,11 +54,9 @@ class Orbit:
         self.switches = Switches(flow)
         self.t, self.h = 0.0, FIRST_STEP * min(self.shortest, self.past.end)
         self.u: Point = flow.start
-        self.stepper: ode.Stepper | None = None
+        self.stepper: ImplicitStepper | None = None
         self.values, self.written = np.empty((len(times), len(self.u))), 0
         self.work, self.milestone, self.released = 0, 0.0, -math.inf
-        # The thresholds met since the last block of steps, which are to blame if the orbit stalls.
-        self.met: list[int] = []
         self._restart()
         self.h = self.first_step = min(self.h, *self._time_scales())
 
@@ -77,15 +74,14 @@ class Orbit:
         delayed = bool(self.past.felt)
         if self.breaks and not delayed and not self.flow.form.switches and self._finish_in_one_call():
             return self.values
-        with nullcontext() if self.past.lags else ode.LSODA_LOCK:
-            while self.breaks:
-                self._block()
+        while self.breaks:
+            self._block()
         self._write()
         return self.values
 
     def _finish_in_one_call(self) -> bool:
         self._write()
-        found = ode.in_one_call(self.flow, self.slope, self.t, self.h, self.u, self.times[self.written :], self.report)
+        found = in_one_call(self.flow, self.slope, self.t, self.h, self.u, self.times[self.written :], self.report)
         if found is None:
             return False
         kinds, exponents = np.array(self.flow.chart).T
@@ -93,25 +89,25 @@ class Orbit:
         return True
 
     def _block(self) -> None:
-        before, self.met = self.t, []
+        before, met = self.t, self.switches.count
         for _ in range(ROUNDS_IN_BLOCK):
             self._review()
             self._round(STEPS_IN_ROUND)
             if not self.breaks:
                 return
         self.report(self.t)
-        self.work += STEPS_IN_ROUND * ROUNDS_IN_BLOCK + WORK_OF_EVENT * len(self.met)
+        self.work += STEPS_IN_ROUND * ROUNDS_IN_BLOCK + WORK_OF_EVENT * (self.switches.count - met)
         if self.t - self.milestone > LEAST_SPAN * self.past.end:
             self.milestone, self.work = self.t, 0
-        if len(self.past.pieces) > MOST_WORK and not self.work:
+        if len(self.past.pieces) > MOST_WORK and self.milestone == self.t:
             self._write()
             self.past.forget(self.t)
         if self.work > MOST_WORK:
             raise Stalled
         if self.t - before < STALLED * self.t:
             self._release()
-        elif not self.past.lags and not self.stepper and ode.is_stiff(self.flow, self.slope, self.t, self.h, self.u):
-            self.stepper = ode.Stepper(self.flow, self.slope, self.t, self.h, self.u)
+        elif not self.past.felt and not self.stepper and is_stiff(self.flow, self.slope, self.t, self.h, self.u):
+            self.stepper = ImplicitStepper(self.flow, self.slope, self.t, self.h, self.u)
 
     def _write(self) -> None:
         """Fill in the output up to the present time."""
@@ -132,9 +128,7 @@ class Orbit:
         if self.stepper:
             self.k = self.slope(self.t, *self.u)
         self.u = self.flow.review(self.switches.sides, self.t, self.h, self.u, self.k)
-        given = self.stepper.floors if self.stepper else []
-        fallen = any(self.flow.floors[i] < STALE_FLOOR * given[i] for i in self.flow.form.unfactored if given)
-        if self.flow.chart != chart or fallen:
+        if self.flow.chart != chart or (self.stepper and self.stepper.is_stale()):
             self._restart()
 
     def _release(self) -> None:
@@ -152,7 +146,7 @@ class Orbit:
     def _round(self, steps: int) -> None:
         for _ in range(steps):
             if self.stepper:
-                self._stiff_step(self.stepper)
+                self._implicit_step(self.stepper)
             else:
                 self._explicit_step()
             if not self.breaks:
@@ -165,7 +159,7 @@ class Orbit:
             h = self.breaks[-1] - t
         instant = ROUNDING * (t + self.first_step)
         step = self._overlapping_step if h > self.shortest else self.step
-        v, k, error, piece = step(self.slope, t, h, u, self.k, flow.tolerance, flow.floors, instant)
+        v, k, error, piece = step(self.slope, t, h, u, self.k, flow.tolerance, flow.floors, flow.ceilings, instant)
         if error <= 1.0 and leaps(flow.chart, u, v):
             error = REFUSED
         self.h = h * step_factor(error)
@@ -197,7 +191,7 @@ class Orbit:
         size = abs(a) if self.flow.chart[i].kind == Kind.PLAIN else 1.0
         return abs(a - b) <= AGREEMENT * self.flow.tolerance * size + self.flow.floors[i]
 
-    def _stiff_step(self, stepper: ode.Stepper) -> None:
+    def _implicit_step(self, stepper: ImplicitStepper) -> None:
         start, chart, taken = self.t, self.chart, stepper.step()
         if taken is None:
             self._restart()
@@ -226,10 +220,6 @@ class Orbit:
             self._switch()
 
     def _switch(self) -> None:
-        for _ in self.switches.sides:
-            met = self.switches.meet(self.t, self.u)
-            if met is None:
-                break
-            self.met.append(met)
+        self.u = self.switches.settle(self.t, self.u)
         self._restart()
         self._review()

@@ -1,8 +1,8 @@
 """The one Runge-Kutta method and its rule for the size of steps.
 
 The pair of orders 5 and 4 is from Dormand and Prince, "A family of embedded Runge-Kutta formulae" (1980), and its
-quartic dense output from Shampine, "Some practical Runge-Kutta formulas" (1986). The coefficients, and these references,
-are those of scipy's RK45.
+quartic dense output from Shampine, "Some practical Runge-Kutta formulas" (1986). The coefficients, and these
+references, are those of scipy's RK45.
 """
 
 from collections.abc import Callable, Sequence
@@ -56,9 +56,9 @@ def _combined(weights: Sequence[float] | Array, i: int) -> str:
 def scalar_step(logarithmic: tuple[bool, ...], sentinels: int) -> Callable[..., Any]:
     """One step, written out for plain floats, which is several times faster than numpy on a few states.
 
-    ``step(slope, t, h, u, k, tolerance, floors, instant)`` starts from the point u with slope k. It returns the new point
-    and slope, the error as a share of what is allowed, and the piece: t, h, and each state's polynomial.
-    An error is forgiven if a shift in time by ``instant`` explains it, as where a state rises from exactly zero.
+    ``step(slope, t, h, u, k, tolerance, floors, ceilings, instant)`` starts from the point u with slope k. It returns
+    the new point and slope, the error as a share of what is allowed, and the piece: t, h, and each state's polynomial.
+    Up to its ceiling, an error is forgiven if a shift in time by ``instant`` explains it, as where a state leaves zero.
     """
     states, outputs = range(len(logarithmic)), range(len(logarithmic) + sentinels)
     last = STAGES - 1
@@ -66,21 +66,23 @@ def scalar_step(logarithmic: tuple[bool, ...], sentinels: int) -> Callable[..., 
     def row(name: str, indices: range = states) -> str:
         return "".join(f"{name}{i}, " for i in indices)
 
-    lines = [f"{row('u')}= u", f"{row('k0_', outputs)}= k", f"{row('floor')}= floors"]
+    lines = [f"{row('u')}= u", f"{row('k0_', outputs)}= k", f"{row('floor')}= floors", f"{row('ceiling')}= ceilings"]
     for stage in range(1, STAGES):
         lines += [f"v{i} = u{i} + h*({_combined(WEIGHTS[stage], i)})" for i in states]
         lines.append(f"{row(f'k{stage}_', outputs)}= k = slope(t + {float(NODES[stage])!r}*h, {row('v')})")
-    allowed = [
-        f"tolerance + floor{i}"
-        if log
-        else f"tolerance*0.5*(abs(u{i}) + abs(v{i})) + floor{i} + instant*abs(k{last}_{i})"
-        for i, log in enumerate(logarithmic)
-    ]
+    allowed = []
+    for i, log in enumerate(logarithmic):
+        if log:
+            allowed.append(f"tolerance + floor{i}")
+        else:
+            lines.append(f"shift{i} = instant*abs(k{last}_{i})")
+            forgiven = f"(shift{i} if shift{i} < ceiling{i} else ceiling{i})"
+            allowed.append(f"tolerance*0.5*(abs(u{i}) + abs(v{i})) + floor{i} + {forgiven}")
     allowed += [f"{SENTINEL_ERROR}*h + instant"] * sentinels
     error = " + ".join(f"abs({_combined(ERROR_WEIGHTS, i)})/({allowed[i]})" for i in outputs)
     piece = ", ".join(f"u{i}, " + ", ".join(f"h*({_combined(w, i)})" for w in DENSE_WEIGHTS.T) for i in states)
     lines.append(f"return ({row('v')}), k, h*({error}), (t, h, {piece})")
-    return define("def build(slope, t, h, u, k, tolerance, floors, instant):\n    " + "\n    ".join(lines))
+    return define("def build(slope, t, h, u, k, tolerance, floors, ceilings, instant):\n    " + "\n    ".join(lines))
 
 
 def point_on(piece: Sequence[float], size: int, t: float) -> list[float]:

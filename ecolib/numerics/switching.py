@@ -1,20 +1,25 @@
 """Thresholds: finding where an orbit meets one, and deciding whether it crosses or slides along it.
 
 Where the rates on both sides point at a threshold, the orbit stays on it, and moves by the one mixture of the two that
-keeps it there. This is Filippov's sliding motion; see Dieci and Lopez, "Sliding motion in Filippov differential systems:
-theoretical results and a computational approach". Where thresholds meet, the mixture is unique if their jumps add up.
+keeps it there. This is Filippov's sliding motion; see Dieci and Lopez, "Sliding motion in Filippov differential
+systems: theoretical results and a computational approach". Where thresholds meet, the mixture is unique if their jumps
+add up.
 """
 
 import math
+from collections import deque
 from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from .coordinates import Kind
 from .flow import Flow, Function, Point, Sides, sign
 from .tolerances import JUMP, ROUNDING, THRESHOLD_SLACK
 
 # A parabola is monotone over a step when its rise is twice its second difference. This leaves a margin.
 MONOTONE = 4.0
+# So many thresholds met within this share of the time are chatter.
+CHATTER, CHATTER_TIME = 8, 1e-3
 
 
 class Held(Exception):
@@ -39,6 +44,9 @@ class Switches:
     def __init__(self, flow: Flow) -> None:
         self.flow, self.sides = flow, flow.sides_at(0.0, flow.start)
         self.sliding: list[int] = []
+        # How many thresholds have been met, and the time and number of the last few.
+        self.count = 0
+        self.recent: deque[tuple[float, int]] = deque(maxlen=CHATTER)
         # How far on the wrong side of each threshold the errors of sliding have left the orbit.
         self.offsets = [0.0] * len(self.sides)
 
@@ -46,7 +54,15 @@ class Switches:
         """The slopes of the coordinates, until the next threshold is met."""
         if not self.sliding:
             return self.flow.function("slopes", self.sides)
-        return lambda t, *u: self._mixed("slopes", self.sides, self.sliding, t, u)
+        return lambda t, *u: self._zeroed(self._mixed("slopes", self.sides, self.sliding, t, u), self.sliding)
+
+    def _zeroed(self, values: Point, thresholds: Sequence[int]) -> Point:
+        """Coordinates or slopes, exactly zero for each state whose zero is among the thresholds.
+
+        A population that rounding left just below zero could grow from there without bound.
+        """
+        zeros = [self.flow.form.zeros[k] for k in thresholds]
+        return [0.0 if i in zeros and self.flow.chart[i].kind == Kind.PLAIN else v for i, v in enumerate(values)]
 
     def _mixed(self, group: str, sides: Sides, sliding: Sequence[int], t: float, u: Point) -> Point:
         """Slopes or drifts, in the mixture that keeps the orbit on each threshold that it slides along."""
@@ -97,12 +113,21 @@ class Switches:
 
         return search(start, self.margins(start, curve(start)), end, self.margins(end, curve(end)))
 
-    def meet(self, t: float, u: Point) -> int | None:
-        """Cross, join or leave the first threshold whose margin is negative, and return its number."""
-        met = next((k for k, margin in enumerate(self.margins(t, u)) if margin < 0), None)
-        if met is None:
-            return None
+    def settle(self, t: float, u: Point) -> Point:
+        """Deal with each threshold whose margin is negative. Returns the point to go on from."""
+        for _ in self.sides:
+            met = next((k for k, margin in enumerate(self.margins(t, u)) if margin < 0), None)
+            if met is None:
+                break
+            self.count += 1
+            self.recent.append((t, met))
+            u = self._meet(met, t, u)
+        return u
+
+    def _meet(self, met: int, t: float, u: Point) -> Point:
+        """Cross a threshold, or begin or end the sliding along it."""
         before, sizes = self._levels(t, u)
+        u = self._zeroed(u, [met])
         if met in self.sliding or (self.sides[met] and min(self._pushes(met, t, u)) > 0):
             self.sliding = sorted({*self.sliding, met})
         else:
@@ -121,7 +146,12 @@ class Switches:
         self._check_determined(t, u)
         levels = self._levels(t, u)[0]
         self.offsets = [max(0.0, -side * level) for side, level in zip(self.sides, levels, strict=True)]
-        return met
+        return u
+
+    def chattering(self, t: float) -> list[int]:
+        """The thresholds that the orbit has just been switching across in quick succession, if it has."""
+        quick = [k for time, k in self.recent if t - time <= CHATTER_TIME * t]
+        return quick if len(quick) == CHATTER else []
 
     def _check_determined(self, t: float, u: Point) -> None:
         form = self.flow.form

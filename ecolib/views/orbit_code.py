@@ -21,6 +21,7 @@ def orbit_code(system: System) -> dict[str, Any]:
             "wide": {name: [wide_code(e, JavaScript()) for e in group] for name, group in form.groups.items()},
             "sentinels": len(form.sentinels),
             "delayedThresholds": [threshold.has(*system.z) for threshold in form.thresholds],
+            "zeros": form.zeros,
             "fragile": form.fragile,
             "depth": form.depth,
         },

@@ -72,6 +72,16 @@ def test_a_population_fed_by_its_history_alone():
     assert simulate(model, 1, {x: 0}, history={x: 1}).final["x"] == approx(1 - 1 / np.e)
 
 
+def test_a_history_that_jumps_feeds_an_empty_stage():
+    run = simulate(Model({x: delay(x, 1) - x}), 1, {x: 0}, history={x: lambda t: float(t > -0.5)})
+    assert run.final["x"] == approx(1 - math.exp(-0.5), rel=1e-7)
+
+
+def test_a_switch_on_a_history_that_does_not_meet_the_start():
+    run = simulate(Model({x: sp.Heaviside(delay(x, 1) - 0.5)}), [1, 3], {x: 1}, history={x: 0})
+    assert run[x] == approx([1, 3], rel=1e-9)
+
+
 @pytest.mark.parametrize(
     ("attempt", "message"),
     [

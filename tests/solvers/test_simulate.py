@@ -1,3 +1,9 @@
+import math
+import subprocess
+import sys
+import warnings
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 import sympy as sp
@@ -6,6 +12,9 @@ from scipy.integrate import solve_ivp
 
 from cases import HOPF, p, rescaled, two_prey, x, y, z
 from ecolib import EcolibError, Model, models, simulate
+from ecolib.solvers import progress
+from generated import text_model
+from hard_orbits import HARD, HELD, SLIDES_AND_LEAVES, THRESHOLD_HARVEST, TWO_PATCHES
 
 
 def test_the_rosenzweig_macarthur_cycle_is_accurate_by_default():
@@ -124,6 +133,9 @@ def test_a_model_with_no_parameters_or_motion():
     [
         (Model({x: x**2}), r"blows up near t = 1\b"),
         (Model({x: 1 + x**2}), "blows up near t = 0.785"),
+        (Model({x: sp.exp(x)}), "blows up near t = 0.367879"),
+        (Model({x: 1000 * x + 1}), "blows up near t = 0.7"),
+        (Model({x: -1, y: 1 / x}), r"division by zero near t = 1\b"),
         (Model({x: 1000 * x}), "blows up near t = 0.7"),
         (Model({x: -1 / x}), "division by zero near t = 0.5.*denominator x"),
         (Model({x: x / p}, {p: 0}), "division by zero near t = 0.*denominator p"),
@@ -131,9 +143,24 @@ def test_a_model_with_no_parameters_or_motion():
         (models.switching.starting(x1=0, x2=0), "division by zero near t = 0"),
     ],
 )
-def test_a_failure_names_its_time_and_cause(model, message):
+def test_a_failure_names_its_time_and_cause_and_says_nothing_else(model, message, capfd, recwarn):
     with pytest.raises(EcolibError, match=message):
-        simulate(model, 2)
+        simulate(model, 2, show_progress=False)
+    assert (capfd.readouterr(), recwarn.list) == (("", ""), [])
+
+
+def test_lsoda_prints_nothing():
+    """Before scipy 1.17 it would, from Fortran, whose output appears only when the process ends."""
+    script = """
+from ecolib import EcolibError, parse_model, simulate
+for text in ["x' = x^2", "x' = -1/x", "x' = -sqrt(x) - x/1e3", "x' = 1000*x + 1", "x' = -1\\ny' = sqrt(x)*cos(99*x)"]:
+    try:
+        print(simulate(parse_model(text), 5, show_progress=False).final["x"])
+    except EcolibError:
+        print("error")
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
+    assert (done.stdout.split(), done.stderr) == (["error", "error", "0.0", "error", "error"], "")
 
 
 def test_a_run_may_end_just_before_a_blow_up():
@@ -144,3 +171,77 @@ def test_a_run_may_end_just_before_a_blow_up():
 def test_bad_times_are_refused(times):
     with pytest.raises(EcolibError, match="time"):
         simulate(models.lotka_volterra, times)
+
+
+@pytest.mark.parametrize("name", HARD)
+def test_hard_orbits(name):
+    hard = HARD[name]
+    final = simulate(hard.model, hard.until).final
+    assert {state: final[state] for state in hard.final} == approx(hard.final, rel=1e-7, abs=0)
+
+
+def test_two_patches_cycle_like_one():
+    run = simulate(text_model(TWO_PATCHES), np.linspace(0, 600, 60001))
+    assert peaks(run, "N1")[0] == approx([2.4, 38.0, 153.9, 280.8, 407.9, 534.9], abs=0.05)
+    assert run.final["P"] == approx(6.84e-4, rel=1e-3)
+
+
+def test_a_trough_is_reported_down_to_the_least_float():
+    run = simulate(HARD["trough-1e-400"].model, [2, 5, 10])
+    assert run["A"] == approx([1e-144, 1e-300, np.finfo(float).tiny], rel=1e-7, abs=0)
+
+
+def test_a_harvested_population_rests_on_the_threshold_from_when_it_arrives():
+    run = simulate(text_model(THRESHOLD_HARVEST), 10)
+    assert run["N"] == approx(np.minimum(10 / (1 + 9 * np.exp(-run.t)), 6), rel=1e-9)
+
+
+def test_the_prey_slides_until_the_predator_has_grown():
+    """On N = 6 the predator grows at the rate 0.3, and from P = 2 on it lowers the prey without the harvest."""
+    run = simulate(text_model(SLIDES_AND_LEAVES), 20)
+    leaves = math.log(2 / 0.1) / 0.3
+    on = run.t < leaves
+    assert run["N"][on] == approx(6, rel=1e-10)
+    assert run["P"][on] == approx(0.1 * np.exp(0.3 * run.t[on]), rel=1e-9)
+    assert np.all(run["N"][~on] < 6)
+
+
+@pytest.mark.parametrize(("text", "threshold"), HELD.items())
+def test_a_motion_that_cannot_be_followed_names_its_threshold(text, threshold):
+    with pytest.raises(EcolibError, match=f"held at .*the threshold {threshold}"):
+        simulate(text_model(text), 10)
+
+
+def test_a_stiff_model_with_a_switch():
+    run = simulate(text_model("x' = 1e8*(y - x); y' = heav(s - 3) - y; s' = 1; init s=0"), 6)
+    assert run["x"] == approx(np.exp(-run.t) - np.expm1(np.minimum(3 - run.t, 0)), rel=1e-5)
+
+
+def test_a_stiff_model_in_a_trough():
+    patches = "A' = 20*(s - 10)*A + 1e8*(B - A); B' = 20*(s - 10)*B + 1e8*(A - B); s' = 1; init s=0, B=0"
+    assert simulate(text_model(patches), 20).final["B"] == approx(0.5, rel=1e-5)
+
+
+@pytest.mark.parametrize("action", ["ignore", "error"])
+def test_threads_get_their_own_answers_and_errors_under_any_warning_filter(action):
+    def outcome(model):
+        try:
+            return simulate(model, 300).final
+        except EcolibError as error:
+            return str(error)
+
+    work = [Model({x: x**2}), models.rosenzweig_macarthur, Model({x: -1 / x}), models.two_prey] * 6
+    expected = [outcome(model) for model in work[:4]] * 6
+    with warnings.catch_warnings(action=action), ThreadPoolExecutor(4) as pool:
+        filters = list(warnings.filters)
+        assert list(pool.map(outcome, work)) == expected
+        assert warnings.filters == filters
+    assert [type(result) for result in expected[:4]] == [str, dict, str, dict]
+
+
+@pytest.mark.parametrize("model", [models.rosenzweig_macarthur, models.hutchinson.at(r=2)], ids=["ode", "delay"])
+@pytest.mark.parametrize("shown", [True, False])
+def test_slow_work_shows_progress_unless_told_not_to(model, shown, monkeypatch, capsys):
+    monkeypatch.setattr(progress, "QUIET_SECONDS", 0)
+    simulate(model, 300, show_progress=shown)
+    assert ("simulate" in capsys.readouterr().err) == shown

@@ -31,6 +31,7 @@ export class Flow {
     this.exponents = new Float64Array(n);
     this.start = Float64Array.from(start, (x, i) => (this.kinds[i] ? Math.log(Math.abs(x)) : x));
     this.floors = new Float64Array(n).fill(NEGLIGIBLE_COORDINATE);
+    this.ceilings = new Float64Array(n);
     this.peaks = new Float64Array(n).fill(-Infinity);
     this.unfactored = start.map((_, i) => i).filter((i) => !system.factored[i]);
     this.x = new Float64Array(n);
@@ -141,9 +142,10 @@ export class Flow {
       }
       const supply = Number.isNaN(gross[0]) ? -Infinity : logSize(gross) + Math.log(t + h);
       this.toPlain(i, x[i], this.exponentFor(size, supply, x), u);
-      const followed = STEP_ERROR * ALWAYS_FOLLOWED * Math.max(this.typical[i], Math.exp(this.peaks[i]));
-      const noise = Math.min(supply + Math.log(TIME_ROUNDING), Math.log(followed));
-      this.floors[i] = NEGLIGIBLE_COORDINATE + Math.exp(noise - this.exponents[i]);
+      const ceiling = Math.log(STEP_ERROR * ALWAYS_FOLLOWED) + Math.max(Math.log(this.typical[i]), this.peaks[i]);
+      this.ceilings[i] = Math.exp(ceiling - this.exponents[i]);
+      const noise = TIME_ROUNDING * Math.exp(supply - this.exponents[i]);
+      this.floors[i] = NEGLIGIBLE_COORDINATE + Math.min(noise, this.ceilings[i]);
     }
   }
 

@@ -19,9 +19,11 @@ const SAME_STALL = 1e-8;
 // At a stall, a state this many times its typical size is blowing up. Past the second it cannot be drawn.
 const BLOWN_UP = 1e3;
 const OVERFLOWING = 1e100;
-// Finding a threshold costs as much as this many steps, and so many met in one block of steps are chatter.
+// Finding a threshold costs as much as this many steps.
 const WORK_OF_EVENT = 5;
+// So many thresholds met within this share of the time are chatter.
 const CHATTER = 8;
+const CHATTER_TIME = 1e-3;
 // Steps land on this many echoes of the kink at time zero, or on fewer where there are many delays to combine.
 const ECHOES = 4;
 const FEWER_ECHOES = 2;
@@ -43,7 +45,7 @@ function breakTimes(lags, until) {
 class Integration {
   constructor(flow, until) {
     const felt = flow.lags.filter(Boolean);
-    Object.assign(this, { flow, solution: flow.solution, t: 0, met: 0, released: -Infinity, problem: null });
+    Object.assign(this, { flow, solution: flow.solution, t: 0, met: [], released: -Infinity, problem: null });
     this.switches = new Switches(flow);
     this.stepper = new Stepper(flow, this.switches);
     this.shortest = Math.min(...felt);
@@ -56,24 +58,28 @@ class Integration {
   }
 
   get work() {
-    return this.stepper.tried + WORK_OF_EVENT * this.met;
+    return this.stepper.tried + WORK_OF_EVENT * this.met.length;
   }
 
   run(budget) {
-    let block = { t: 0, met: 0 };
+    let blockStart = 0;
     for (let steps = 0; this.breaks.length && !this.problem; steps++) {
       if (steps % STEPS_IN_ROUND === 0) this.review();
       if (steps % STEPS_IN_BLOCK === STEPS_IN_BLOCK - 1) {
-        if (this.t - block.t < STALLED * this.t) this.release(this.met - block.met >= CHATTER);
-        block = { t: this.t, met: this.met };
+        if (this.t - blockStart < STALLED * this.t) this.release();
+        blockStart = this.t;
       }
-      if (this.work >= budget) this.problem ??= "work";
+      if (this.work >= budget) this.problem ??= this.chatters() ? "held" : "work";
       if (!this.problem) this.step();
     }
   }
 
   grown(limit) {
     return this.flow.states(this.stepper.u).some((x, i) => Math.abs(narrow(x)) > limit(this.flow.typical[i]));
+  }
+
+  chatters() {
+    return this.t - this.met.at(-CHATTER) <= CHATTER_TIME * this.t;
   }
 
   review() {
@@ -84,12 +90,12 @@ class Integration {
   }
 
   // Try once to get past a stall that the coordinates are to blame for.
-  release(chatters = false) {
+  release() {
     const { t, switches } = this;
     const { u, k } = this.stepper;
     if (t - this.released <= SAME_STALL * t) {
-      if (chatters) this.problem = "held";
-      else this.problem = this.grown((size) => BLOWN_UP * size) ? "blow-up" : "singular";
+      if (this.grown((size) => BLOWN_UP * size)) this.problem = "blow-up";
+      else this.problem = this.chatters() ? "held" : "singular";
       return;
     }
     const ahead = PROBE * t;
@@ -145,7 +151,7 @@ class Integration {
     if (time === null) return;
     this.t = time;
     u.set(curve(time));
-    for (let left = switches.sides.length; left && switches.meet(time, u); left--) this.met++;
+    for (let left = switches.sides.length; left && switches.meet(time, u); left--) this.met.push(time);
     if (!switches.determined(time, u)) this.problem = "held";
     switches.slopes(time, u, k[0]);
     this.review();

@@ -57,7 +57,7 @@ export class Stepper {
     return (STEP_ERROR * (Math.abs(u[i]) + Math.abs(v[i]))) / 2 + this.flow.floors[i];
   }
 
-  // Returns the error as a share of what is allowed. It is forgiven if a shift in time by `instant` explains it.
+  // Returns the error as a share of what is allowed. A tiny one is forgiven if a shift by `instant` explains it.
   attempt(t, h, instant) {
     const { u, v, k } = this;
     const n = u.length;
@@ -76,7 +76,8 @@ export class Stepper {
       let sum = 0;
       for (let s = 0; s < STAGES; s++) sum += ERROR[s] * k[s][i];
       let allowed = i < n ? this.allowed(i) : SENTINEL_ERROR * h + instant;
-      if (i < n && !this.flow.kinds[i]) allowed += instant * Math.abs(k[STAGES - 1][i]);
+      if (i < n && !this.flow.kinds[i])
+        allowed += Math.min(instant * Math.abs(k[STAGES - 1][i]), this.flow.ceilings[i]);
       error += Math.abs(h * sum) / allowed;
     }
     return error <= 1 && this.leaps() ? REFUSED_STEP : error;

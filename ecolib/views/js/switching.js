@@ -38,8 +38,16 @@ export class Switches {
   }
 
   slopes(t, u, out) {
-    if (this.sliding.length) out.set(this.mixed("slopes", this.sides, this.sliding, t, u));
-    else this.flow.slopes(this.sides, t, u, out);
+    if (this.sliding.length) {
+      out.set(this.mixed("slopes", this.sides, this.sliding, t, u));
+      for (const k of this.sliding) this.zero(out, k);
+    } else this.flow.slopes(this.sides, t, u, out);
+  }
+
+  // Make a coordinate or slope exactly zero, if the threshold is that state's zero. Just below, it could grow for ever.
+  zero(values, k) {
+    const i = this.flow.form.zeros[k];
+    if (i !== null && !this.flow.kinds[i]) values[i] = 0;
   }
 
   values(group, sides, t, u) {
@@ -97,6 +105,7 @@ export class Switches {
     if (met < 0) return false;
     const levels = () => this.values("levels", this.sides, t, u);
     const before = levels();
+    this.zero(u, met);
     const leave = (k, side) => {
       this.sides[k] = side || 0;
       this.sliding = this.sliding.filter((j) => j !== k);
