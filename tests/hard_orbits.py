@@ -29,6 +29,9 @@ TWO_PATCHES = """N1' = N1*(1 - N1/16) - N1*P/(1 + N1) + (N2 - N1)/2; N2' = N2*(1
     P' = P*((N1/(1 + N1) + N2/(1 + N2))/2 - 0.2)"""
 THRESHOLD_HARVEST = "N' = N*(1 - N/10) - 0.8*heav(N - 6)*N"
 SLIDES_AND_LEAVES = "N' = N*(1 - N/10) - N*P/5 - 0.8*heav(N - 6)*N; P' = P*(N/10 - 0.3); init N=6, P=0.1"
+# The threshold of the min outgrows floating point as x nears zero.
+OVERFLOWING_THRESHOLD = """x' = -x^1.5 - 1.9*w; y' = -1.3*y*(1 - exp(-3.1*ln(x))); w' = 0.6*w*min(x, 0.94*y) - w;
+    init x=0.17, y=0.1, w=0.16"""
 # Sliding that has no one answer, sliding on a threshold with a delay, and switching ever faster.
 HELD = {
     "x' = 1 - 2*heav(x - 2)*heav(y - 2); y' = 1.5 - 3*heav(y - 2) + heav(x - 2)/2": "y = 2",
@@ -132,6 +135,7 @@ HARD = {
     "leaves-a-guarded-root": Hard(f"x' = -1; y' = -({GUARDED}); init x=1.5", 3, {"y": exp(-2 / 3)}),
     "root-of-a-max": Hard("x' = -1; y' = -y*sqrt(max(0, x))", 3, {"y": exp(-2 / 3)}),
     "root-behind-a-step": Hard("x' = 1; y' = -y*heav(x - 2)*sqrt(x - 2)", 2, {"y": exp(-2 / 3)}),
+    "root-of-a-sign": Hard("x' = 1; y' = sqrt(sign(x)) + ln(max(0, x)); q' = atan(1/q)", 1, {"y": 1 + 2 * log(2)}),
     "guarded-logarithm": Hard("x' = -1; y' = if(x>0)then(x*ln(x))else(0); init y=0", 3, {"y": -1 / 4}),
     "guarded-constants": Hard(
         "x' = if(k>0)then(-x/k + ln(k))else(-x); y' = if(x>2)then(sqrt(k - 1))else(1); k = 2",

@@ -63,6 +63,11 @@ def gross(e: sp.Expr) -> sp.Expr:
     return abs(e) if e.is_Number else sp.Abs(e, evaluate=False)
 
 
+def _real(e: sp.Expr) -> sp.Expr:
+    """The expression with NaN for each constant that is not real, as sympy makes of the root of a negative branch."""
+    return e.xreplace(dict.fromkeys([sp.I, sp.zoo, sp.oo, -sp.oo, *e.atoms(sp.AccumBounds)], sp.nan))
+
+
 def _add_by_cases(a: sp.Expr, b: sp.Expr) -> sp.Expr:
     for switched, other in ((a, b), (b, a)):
         if isinstance(switched, sp.Piecewise):
@@ -106,7 +111,7 @@ class OrbitForm:
         given = [rate if growth is None else growth for rate, growth in zip(system.rates, system.growth, strict=True)]
         self.rates = [self._with_sides(accurate_near_zero(rate)) for rate in given]
         self.switches = any(threshold.has(*self.variables) for threshold in self.thresholds)
-        sentinels = {s for e in (*self.rates, *self.thresholds) for s in self._sentinels(e)}
+        sentinels = {_real(s) for e in (*self.rates, *self.thresholds) for s in self._sentinels(e)}
         self.sentinels = sorted(sentinels, key=sp.default_sort_key)
 
     def _side(self, level: sp.Expr) -> sp.Expr:
@@ -136,7 +141,7 @@ class OrbitForm:
             second = e.func(*others) if others else -first
             side = self._side(second - first if isinstance(e, sp.Min) else first - second)
             return sp.Piecewise((self._with_sides(first), side >= 0), (self._with_sides(second), True))
-        return _merge_switches(e.func(*map(self._with_sides, e.args)))
+        return _real(_merge_switches(e.func(*map(self._with_sides, e.args))))
 
     def _sentinels(self, e: sp.Expr) -> Iterator[sp.Expr]:
         if e.is_Atom or not e.has(*self.variables):
@@ -179,11 +184,12 @@ class OrbitForm:
         whole = [
             x * rate if factored else rate for x, rate, factored in zip(states, self.rates, self.factored, strict=True)
         ]
-        inflows = [self.rates[i].xreplace({states[i]: sp.S.Zero}).xreplace({sp.zoo: sp.nan}) for i in self.unfactored]
+        inflows = [_real(self.rates[i].xreplace({states[i]: sp.S.Zero})) for i in self.unfactored]
+        drifts = [sp.Add(*(g.diff(x) * f for x, f in zip(states, whole, strict=True))) for g in self.thresholds]
         return {
             "slopes": [*self.rates, *self.sentinels],
             "levels": [*self.thresholds, *map(gross, self.thresholds)],
-            "drifts": [sp.Add(*(g.diff(x) * f for x, f in zip(states, whole, strict=True))) for g in self.thresholds],
+            "drifts": [_real(drift) for drift in drifts],
             "inflows": [*inflows, *map(gross, inflows)],
         }
 

@@ -70,7 +70,7 @@ def _held(system: System, thresholds: Sequence[int], t: float, x: Array) -> str:
 def _singularity(system: System, p: Array, start: Array, t: float, x: Array) -> str | None:
     """What is wrong with the equations where the orbit from a start has stalled, if anything."""
     sizes = typical_size(start)
-    grown = abs(x) / sizes
+    grown = np.minimum(abs(x), OVERFLOWING) / sizes
     i = grown.argmax()
     largest = system.original[system.x[i]]
     if abs(x).max() > OVERFLOWING:
@@ -83,7 +83,7 @@ def _singularity(system: System, p: Array, start: Array, t: float, x: Array) -> 
         return f"division by zero near t = {t:.6g}: the denominator {denominator} vanishes at {at}"
     nearby = np.vstack([x, x + NEARBY * np.diag(sizes), x - NEARBY * np.diag(sizes)])
     rates = steady_rates(system)(nearby.T, p)
-    if np.isnan(rates).any():
+    if np.isnan(rates).any() or (np.isinf(rates).any() and grown[i] < BLOWN_UP):
         return f"a rate is not a number (NaN) near t = {t:.6g}, at {at}: a root or logarithm has left its domain"
     if grown[i] > BLOWN_UP or (grown[i] > 1 and float(rates[i, 0]) / float(x[i]) * t * STALLED > 1):
         return f"the solution blows up near t = {t:.6g}: {largest} grows without bound"

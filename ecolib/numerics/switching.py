@@ -9,6 +9,7 @@ add up.
 import math
 from collections import deque
 from collections.abc import Callable, Sequence
+from itertools import count
 
 import numpy as np
 
@@ -18,6 +19,8 @@ from .tolerances import JUMP, ROUNDING, THRESHOLD_SLACK
 
 # A parabola is monotone over a step when its rise is twice its second difference. This leaves a margin.
 MONOTONE = 4.0
+# A margin that still looks bent after this many samples of one step is rounding noise.
+MOST_SAMPLES = 500
 # So many thresholds met within this share of the time are chatter.
 CHATTER, CHATTER_TIME = 8, 1e-3
 
@@ -30,7 +33,7 @@ def stays_positive(first: float, middle: float, last: float) -> bool:
     """Whether three even samples show that a margin is not negative between them. One that is undefined is idle."""
     if first < 0 or middle < 0 or last < 0:
         return False
-    bend = abs(first - 2 * middle + last)
+    bend = abs((first - middle) + (last - middle))
     return not (bend > min(first, middle, last) and MONOTONE * bend > abs(last - first))
 
 
@@ -102,12 +105,15 @@ class Switches:
     def first_event(self, curve: Callable[[float], Point], start: float, end: float) -> float | None:
         """The first time in a step at which a margin is negative, by halving every part that may hold one."""
 
+        samples = count()
+
         def search(a: float, first: Point, b: float, last: Point) -> float | None:
             if b - a <= ROUNDING * end:
                 return b if any(margin < 0 for margin in last) else None
             half = (a + b) / 2
             middle = self.margins(half, curve(half))
-            if all(map(stays_positive, first, middle, last)):
+            noise = next(samples) > MOST_SAMPLES and not any(margin < 0 for margin in (*middle, *last))
+            if noise or all(map(stays_positive, first, middle, last)):
                 return None
             return search(a, first, half, middle) or search(half, middle, b, last)
 

@@ -2,10 +2,23 @@
 
 from typing import Any
 
+import sympy as sp
+
 from ..algebra.orbit_form import orbit_form
 from ..algebra.system import System
 from ..numerics.code import JavaScript, javascript
 from ..numerics.wide import wide_code
+
+
+class _NotANumber(sp.Symbol):
+    """It stands in for NaN, which sympy cannot print as JavaScript."""
+
+    def _javascript(self, printer: Any) -> str:
+        return "NaN"
+
+
+def _in_floats(group: list[sp.Expr]) -> str:
+    return javascript([e.xreplace({sp.nan: _NotANumber("NaN")}) for e in group])
 
 
 def orbit_code(system: System) -> dict[str, Any]:
@@ -17,7 +30,7 @@ def orbit_code(system: System) -> dict[str, Any]:
         "lagged": system.lagged,
         "lags": javascript(system.lags),
         "form": {
-            "floats": {name: javascript(group) for name, group in form.groups.items() if name != "inflows"},
+            "floats": {name: _in_floats(group) for name, group in form.groups.items() if name != "inflows"},
             "wide": {name: [wide_code(e, JavaScript()) for e in group] for name, group in form.groups.items()},
             "sentinels": len(form.sentinels),
             "delayedThresholds": [threshold.has(*system.z) for threshold in form.thresholds],

@@ -10,7 +10,7 @@ from ecolib.numerics.arrays import floats
 from ecolib.views.orbit_code import orbit_code
 from ecolib.views.script import page_script
 from generated import case, seeds, text_model
-from hard_orbits import HARD, HELD, SLIDES_AND_LEAVES, TWO_PATCHES, forced_model
+from hard_orbits import HARD, HELD, OVERFLOWING_THRESHOLD, SLIDES_AND_LEAVES, TWO_PATCHES, forced_model
 
 from .test_against_python import SOLVE, alone
 
@@ -62,6 +62,10 @@ def test_whole_orbits(orbit, text, until):
 @pytest.mark.parametrize("text", HELD)
 def test_a_motion_that_cannot_be_followed_is_said_to_be_held(orbit, text):
     assert "held at a threshold" in orbit(text_model(text), [10])["said"]
+
+
+def test_the_search_for_a_threshold_ends_when_it_overflows(orbit):
+    assert orbit(text_model(OVERFLOWING_THRESHOLD), [8])["problem"] == "blow-up"
 
 
 def test_an_orbit_does_not_pass_through_a_pole(orbit):

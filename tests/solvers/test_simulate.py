@@ -14,7 +14,7 @@ from cases import HOPF, p, rescaled, two_prey, x, y, z
 from ecolib import EcolibError, Model, models, simulate
 from ecolib.solvers import progress
 from generated import text_model
-from hard_orbits import HARD, HELD, SLIDES_AND_LEAVES, THRESHOLD_HARVEST, TWO_PATCHES
+from hard_orbits import HARD, HELD, OVERFLOWING_THRESHOLD, SLIDES_AND_LEAVES, THRESHOLD_HARVEST, TWO_PATCHES
 
 
 def test_the_rosenzweig_macarthur_cycle_is_accurate_by_default():
@@ -136,6 +136,7 @@ def test_a_model_with_no_parameters_or_motion():
         (Model({x: sp.exp(x)}), "blows up near t = 0.367879"),
         (Model({x: 1000 * x + 1}), "blows up near t = 0.7"),
         (Model({x: -1, y: 1 / x}), r"division by zero near t = 1\b"),
+        (text_model(OVERFLOWING_THRESHOLD), "y outgrows floating point"),
         (Model({x: 1000 * x}), "blows up near t = 0.7"),
         (Model({x: -1 / x}), "division by zero near t = 0.5.*denominator x"),
         (Model({x: x / p}, {p: 0}), "division by zero near t = 0.*denominator p"),

@@ -4,13 +4,14 @@
 import { TIME_ROUNDING } from "./flow.js";
 
 const MONOTONE = 4;
+const MOST_SAMPLES = 500;
 const THRESHOLD_SLACK = 1e-14;
 const LEAST_JUMP = 1e-9;
 
 // Whether three even samples show that a margin is not negative between them. One that is undefined is idle.
 function marginHolds(first, middle, last) {
   const least = Math.min(first, middle, last);
-  const bend = Math.abs(first - 2 * middle + last);
+  const bend = Math.abs(first - middle + (last - middle));
   if (first < 0 || middle < 0 || last < 0) return false;
   return !(bend > least && MONOTONE * bend > Math.abs(last - first));
 }
@@ -89,11 +90,13 @@ export class Switches {
   // The first time in a step at which a margin is negative, or null, by halving every part that may hold one.
   firstEvent(curve, start, end) {
     const at = (t) => this.margins(t, curve(t));
+    let samples = 0;
     const search = (a, first, b, last) => {
       if (b - a <= TIME_ROUNDING * end) return last.some((margin) => margin < 0) ? b : null;
       const half = (a + b) / 2;
       const middle = at(half);
-      if (middle.every((margin, k) => marginHolds(first[k], margin, last[k]))) return null;
+      const noise = samples++ > MOST_SAMPLES && ![...middle, ...last].some((margin) => margin < 0);
+      if (noise || middle.every((margin, k) => marginHolds(first[k], margin, last[k]))) return null;
       return search(a, first, half, middle) ?? search(half, middle, b, last);
     };
     return search(start, at(start), end, at(end));
