@@ -21,7 +21,7 @@ from .coordinates import Kind, leaps
 from .flow import Flow, Function, Point
 from .tolerances import LEAST_LSODA_ERROR, NEGLIGIBLE, SAME_TIME, SENTINEL_MEAN_ERROR
 
-# Before scipy 1.17 LSODA keeps its state in global variables, so only one thread may use it at a time.
+# In older versions of scipy LSODA keeps its state in global variables, so only one thread may use it at a time.
 LOCK = threading.Lock()
 # LSODA fails at the tenth retreat within one step.
 MOST_RETREATS = 7

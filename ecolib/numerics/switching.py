@@ -29,7 +29,7 @@ class Held(Exception):
     """The orbit is held on thresholds along which its motion is not determined. The arguments are their numbers."""
 
 
-def stays_positive(first: float, middle: float, last: float) -> bool:
+def margin_holds(first: float, middle: float, last: float) -> bool:
     """Whether three even samples show that a margin is not negative between them. One that is undefined is idle."""
     if first < 0 or middle < 0 or last < 0:
         return False
@@ -113,7 +113,7 @@ class Switches:
             half = (a + b) / 2
             middle = self.margins(half, curve(half))
             noise = next(samples) > MOST_SAMPLES and not any(margin < 0 for margin in (*middle, *last))
-            if noise or all(map(stays_positive, first, middle, last)):
+            if noise or all(map(margin_holds, first, middle, last)):
                 return None
             return search(a, first, half, middle) or search(half, middle, b, last)
 

@@ -151,7 +151,7 @@ def test_a_failure_names_its_time_and_cause_and_says_nothing_else(model, message
 
 
 def test_lsoda_prints_nothing():
-    """Before scipy 1.17 it would, from Fortran, whose output appears only when the process ends."""
+    """With scipy 1.13 it would, from Fortran, whose output appears only when the process ends."""
     script = """
 from ecolib import EcolibError, parse_model, simulate
 for text in ["x' = x^2", "x' = -1/x", "x' = -sqrt(x) - x/1e3", "x' = 1000*x + 1", "x' = -1\\ny' = sqrt(x)*cos(99*x)"]:
