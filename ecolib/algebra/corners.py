@@ -7,7 +7,7 @@ import sympy as sp
 CORNERS = (sp.Abs, sp.sign, sp.Min, sp.Max, sp.Heaviside, sp.Piecewise)
 
 
-def _pieces(e: sp.Expr) -> list[tuple[sp.Expr, sp.Basic]]:
+def pieces_of(e: sp.Expr) -> list[tuple[sp.Expr, sp.Basic]]:
     """A corner function as formulas and conditions. The first true condition counts."""
     first, *others = e.args
     if isinstance(e, sp.Max):
@@ -31,7 +31,7 @@ def in_pieces(e: sp.Expr, probe: Mapping[sp.Symbol, sp.Symbol]) -> sp.Expr:
     if not e.has(*CORNERS):
         return e
     if isinstance(e, CORNERS):
-        pieces = [(in_pieces(formula, probe), condition.xreplace(probe)) for formula, condition in _pieces(e)]
+        pieces = [(in_pieces(formula, probe), condition.xreplace(probe)) for formula, condition in pieces_of(e)]
         return sp.Piecewise(*pieces)
     return e.func(*(in_pieces(part, probe) for part in e.args))
 
@@ -52,7 +52,7 @@ def piece_at(e: sp.Expr, point: Mapping[sp.Symbol, sp.Expr]) -> tuple[sp.Expr, l
         parts = [piece_at(part, point) for part in e.args]
         return e.func(*(formula for formula, _ in parts)), [c for _, conditions in parts for c in conditions]
     passed: list[sp.Basic] = []
-    for formula, condition in _pieces(e):
+    for formula, condition in pieces_of(e):
         if condition.xreplace(point):
             smooth, inner = piece_at(formula, point)
             return smooth, [_readable(c) for c in (*passed, condition, *inner) if c != sp.true]

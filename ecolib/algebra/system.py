@@ -104,27 +104,11 @@ class System:
         variables = [*(self.x[i] for i in self.free), *self.z]
         return [entry.xreplace(self.now) for entry in slopes(self.dynamics, variables)]
 
-    @lru_cache(maxsize=64)  # noqa: B019 (systems are themselves cached)
-    def stays_positive(self, signs: tuple[int, ...]) -> tuple[bool, ...]:
-        """For each state, whether it provably cannot turn negative while the parameters have these signs."""
-        signed = {p: sign * sp.Dummy(positive=True) for p, sign in zip(self.p, signs, strict=True)}
-        positive = {v: sp.Dummy(positive=True) for v in (*self.x, *self.z)}
-        inflow = [rate.xreplace({**signed, x: sp.S.Zero}) for rate, x in zip(self.rates, self.x, strict=True)]
-        # An inflow is only known to be positive if the states that feed it stay positive too.
-        fed = all(flow.xreplace(positive).is_nonnegative for flow in inflow)
-        return tuple(fed or flow == 0 for flow in inflow)
-
     @cached_property
     def denominators(self) -> list[sp.Expr]:
         """Everything that a rate divides by."""
         powers = set().union(*(rate.atoms(sp.Pow) for rate in self.steady))
         return sorted({p.base for p in powers if p.exp.is_negative}, key=str)
-
-    @cached_property
-    def ratio_dependent(self) -> bool:
-        """Whether a denominator vanishes when all states do."""
-        origin = dict.fromkeys(self.x, sp.S.Zero)
-        return any(bottom.xreplace(origin) in (0, sp.nan) for bottom in self.denominators)
 
 
 _system = lru_cache(maxsize=128)(System)

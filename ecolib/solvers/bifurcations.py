@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from .. import markup
+from ..algebra.system import System
 from ..model import Model, Name
 from ..numerics.arrays import Array
 from ..numerics.continuation import End
@@ -44,7 +45,8 @@ class Diagram:
     span: tuple[float, float]
     branches: tuple[Branch, ...]
     points: tuple[SpecialPoint, ...]
-    notes: tuple[str, ...] = ()
+    notes: tuple[str, ...]
+    _system: System
 
     @cached_property
     def cycles(self) -> tuple[tuple[Array, Array, Array], ...]:
@@ -52,7 +54,7 @@ class Diagram:
         return tuple(
             stretch
             for branch in self.branches
-            for stretch in cycles_along(self.model, self.parameter, branch, self.points)
+            for stretch in cycles_along(self._system, self.model, self.parameter, branch, self.points)
         )
 
     def _table(self, names: list[str]) -> tuple[list[str], list[list[str]]]:
@@ -142,7 +144,8 @@ def _diagram(
             elif {points[twin].kind, point.kind} == {"fold", "branch point"}:
                 points[twin] = replace(points[twin], kind="branch point")
     points.sort(key=lambda point: point.value)
-    return Diagram(model, name, span, tuple(_branch(model, traced) for traced in every), tuple(points), tuple(notes))
+    branches = tuple(_branch(model, traced) for traced in every)
+    return Diagram(model, name, span, branches, tuple(points), tuple(notes), question.system)
 
 
 def _notes(question: Question, asked: list[Equilibria], every: list[Traced]) -> list[str]:

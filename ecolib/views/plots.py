@@ -108,7 +108,11 @@ def plot_basins(result: Basins, ax: Any) -> None:
     """Each attractor and the starts that lead to it."""
     names = [f"to ({', '.join(markup.number(v, 3) for v in e.state.values())})" for e in result.attractors]
     fills = [REGIONS[i % len(REGIONS)] for i in range(len(names))]
-    _regions(ax, result.x, result.y, result.index + 1, ["to no stable equilibrium", *names], [NO_REGION, *fills])
+    index = result.index + 2
+    for cell in result.failures:
+        index[cell] = 0
+    names = ["blows up, or cannot be followed", "to no stable equilibrium", *names]
+    _regions(ax, result.x, result.y, index, names, [FAINT, NO_REGION, *fills])
     for e in result.attractors:
         x, y = (e.state[name] for name in result.states)
         inside = result.x[0] <= x <= result.x[-1] and result.y[0] <= y <= result.y[-1]

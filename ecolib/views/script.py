@@ -10,7 +10,12 @@ from .search_code import search_code
 
 # In order of dependence.
 MODULES = [
+    "wide",
     "system",
+    "flow",
+    "switching",
+    "solution",
+    "stepper",
     "integrate",
     "eigenvalues",
     "roots",

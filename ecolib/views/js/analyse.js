@@ -6,7 +6,7 @@ import { search } from "./search.js";
 import { typicalSize } from "./system.js";
 
 const [INPUT_NOISE, ENTRY_NOISE, SIGNAL_TO_NOISE] = [1e-13, 1e-14, 10];
-const [PROBE, PROBE_FROM_ZERO, SIDEWAYS, SAME_SLOPE] = [1e-9, 1e-12, 1e-2, 1e-7];
+const [CORNER_PROBE, PROBE_FROM_ZERO, SIDEWAYS, SAME_SLOPE] = [1e-9, 1e-12, 1e-2, 1e-7];
 
 // The point moved just off its face, to the side where populations are positive.
 const inside = ({ typical }, x) => x.map((value, i) => value || PROBE_FROM_ZERO * typical[i]);
@@ -32,7 +32,7 @@ function onCorner(problem, x, signed) {
   };
   const first = rowsAt(inside(problem, x));
   const differs = (state, side) => {
-    const nudge = (i) => (i === state ? 1 + SIDEWAYS : SIDEWAYS) * units[i] * (x[i] ? PROBE : PROBE_FROM_ZERO);
+    const nudge = (i) => (i === state ? 1 + SIDEWAYS : SIDEWAYS) * units[i] * (x[i] ? CORNER_PROBE : PROBE_FROM_ZERO);
     const probe = x.map((value, i) => value + (value || signed ? side : 1) * nudge(i));
     const rates = [];
     problem.rates(x, problem.p, rates, probe);
