@@ -84,6 +84,13 @@ class System:
         return [per_capita(balance, x) is not None for balance, x in zip(self.balances, self.x, strict=True)]
 
     @cached_property
+    def fed(self) -> list[bool]:
+        """For each state, whether it has an inflow even when all are absent, as long as the parameters are positive."""
+        signs = {p: sp.Dummy(positive=True) for p in self.p} | {x: sp.Dummy(nonnegative=True) for x in self.x}
+        inflows = [balance.xreplace(signs | {x: sp.S.Zero}) for balance, x in zip(self.balances, self.x, strict=True)]
+        return [bool(inflow.is_positive) for inflow in inflows]
+
+    @cached_property
     def equations(self) -> list[sp.Expr]:
         """The balances as Newton's method solves them: per head where possible, and in smooth pieces."""
         equations = []

@@ -9,7 +9,7 @@ import numpy as np
 from .arrays import Array
 from .newton import newton
 from .problem import Problem
-from .tolerances import CORNER_STEP, SAME_BRANCH, SHORTEST_STEP, WALL_GAP
+from .tolerances import CANCELLED, CORNER_STEP, SAME_BRANCH, SHORTEST_STEP, WALL_GAP
 
 # A step covers at most this share of the range and of the parameter's coordinate, and this much of a state's.
 STEP_IN_RANGE, STEP_IN_STATE = 0.01, 0.1
@@ -136,7 +136,8 @@ class Curve:
     def _leaving(self, a: Array, b: Array) -> tuple[Array, End] | None:
         """Where the step from a to b leaves the range or the positive states, if it does."""
         walls = np.clip(b, self.lowest, self.highest)
-        crossed = np.flatnonzero(walls != b)
+        # A population may be far smaller than the gap and still positive, so it has left only once it is negative.
+        crossed = np.flatnonzero((walls != b) & np.r_[b[:-1] < -CANCELLED, True])
         if not len(crossed):
             return None
         shares = np.maximum((walls - a)[crossed] / (b - a)[crossed], 0)
@@ -146,9 +147,9 @@ class Curve:
             exact = self.correct(guess, np.eye(len(b))[i])
             w = guess if exact is None or np.linalg.norm(exact - guess) > np.linalg.norm(b - a) else exact
             w[i] = walls[i]
-            if np.all(w[:-1] > self.lowest[:-1] / 2):
+            if np.all(w[crossed] >= self.lowest[crossed] - WALL_GAP / 2):
                 break
-        return np.clip(w, self.lowest, self.highest), End.RANGE if i == len(b) - 1 else End.FACE
+        return w, End.RANGE if i == len(b) - 1 else End.FACE
 
     def _round_corner(self, here: Array, direction: Array) -> tuple[Array, Array] | None:
         """A point just past a corner, on the next smooth piece, and the way on from there."""

@@ -12,8 +12,11 @@ from .problem import Problem
 from .tolerances import CANCELLED, NEARLY_SINGULAR, NOT_ISOLATED, SAME_ROOT
 
 MOST_STEPS = 70
-# One step may shrink or grow a population by these factors at most. So it crosses decades, and keeps its sign.
-MOST_SHRINKING, MOST_GROWTH = 0.135, 55.0
+# A population that a step would make negative shrinks by the first factor. One that it would make zero, to rounding,
+# shrinks by the second, since a steep switch can hold it at 1e-100.
+OVERSHOOT, VANISHING = 0.135, 1e-10
+# It grows by this factor at most, or up to this share of its typical size.
+MOST_GROWTH, RARE = 55.0, 1e-3
 # Along Branin's curves: the first, shortest and longest step, and its factors after a sharp turn and otherwise.
 FIRST_STRIDE, SHORTEST_STRIDE, LONGEST_STRIDE = 0.3, 1e-4, 2.0
 SLOW_DOWN, SPEED_UP = 1 / 3, 1.4
@@ -67,7 +70,9 @@ def _advance(problem: Problem, x: Array, step: Array, columns: Array) -> Array:
     """The point after a step that is relative to each state. Only a signed state can pass through zero."""
     reach = abs(x) + problem.typical
     either_sign = x + np.clip(x * step, -reach, reach)
-    same_sign = x * np.clip(1 + step, MOST_SHRINKING, MOST_GROWTH)
+    shrinking = np.where(1 + step < -VANISHING, OVERSHOOT, VANISHING)
+    growth = np.maximum(MOST_GROWTH, RARE * problem.typical / abs(x))
+    same_sign = x * np.clip(1 + step, shrinking, growth)
     return np.where(x == 0, 0, np.where(problem.signed, either_sign, same_sign))
 
 

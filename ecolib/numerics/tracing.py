@@ -81,7 +81,9 @@ class Tracer:
         self.curves: dict[tuple[bool, ...], Curve] = {}
         self.paths: dict[Curve, list[Array]] = {}
         # A signed state is absent only if it stays at zero by itself. Otherwise zero is a value like any other.
-        self.always = problem.signed & ~np.array(problem.system.factored)[:, None]
+        # So it is for a state with an inflow, which is zero only by underflow.
+        system = problem.system
+        self.always = (problem.signed & ~np.array(system.factored)[:, None]) | np.array(system.fed)[:, None]
 
     def _curve(self, x: Array) -> Curve:
         alive = (x != 0) | self.always[:, 0]
@@ -102,8 +104,7 @@ class Tracer:
             report(1 / len(seeds.values))
             curve = self._curve(seeds.x[:, k])
             w, paths = curve.pack(seeds.x[:, k], seeds.values[k]), self.paths.setdefault(curve, [])
-            usable = np.all(w > curve.lowest) and np.all(abs(w[:-1]) < curve.farthest)
-            if usable and not any(curve.passes(path, w) for path in paths):
+            if np.all(abs(w[:-1]) < curve.farthest) and not any(curve.passes(path, w) for path in paths):
                 steps, ends = curve.follow(w)
                 paths.append(np.array([step.w for step in steps]))
                 if len(steps) > 1 and len(samples := scan(curve, steps, ends)) > 1:

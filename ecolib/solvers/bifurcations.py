@@ -89,7 +89,8 @@ class Diagram:
 def _located(traced: Traced, samples: list[Sample]) -> tuple[Array, Problem]:
     """The states at samples, with a population that has reached the wall of its face at zero."""
     curve, w = traced.curve, np.array([sample.w for sample in samples]).T
-    w[:-1][(w[:-1] <= 2 * WALL_GAP) & np.isfinite(curve.lowest[:-1, None])] = 0
+    at_a_wall = np.any(w[:-1] == WALL_GAP, axis=0)
+    w[:-1][(w[:-1] < np.where(at_a_wall, SAME_BRANCH, 0)) & np.isfinite(curve.lowest[:-1, None])] = 0
     return curve.unpack(w)
 
 

@@ -78,7 +78,7 @@ def test_a_closed_population():
 def test_the_cycle_of_a_closed_population_keeps_its_total():
     text = """R' = -R*N + 0.1*N + 0.3*P; N' = R*N - 0.1*N - a*N*P/(1+N); P' = a*N*P/(1+N) - 0.3*P
         a = 1; R(0) = 2; N(0) = 1; P(0) = 1"""
-    found = diagram(text, "a", (0.4, 1), conserve=True)
+    found = diagram(text, "a", (0.4, 1.5), conserve=True)
     assert [point.criticality for point in found.points if point.kind == "hopf"] == ["supercritical"]
     ((values, _, high),) = found.cycles
     run = simulate(found.model.at(a=values[8]), np.linspace(2000, 2200, 8000))
@@ -118,3 +118,9 @@ def test_twin_patches_with_a_delay():
     frequency = math.sqrt(1 - 0.002**2)
     expected = [("hopf", math.pi / 2), ("hopf", math.acos(-0.002) / frequency)]
     assert listed(diagram(text, "tau", (0.5, 2))) == expected
+
+
+def test_a_branch_on_which_a_state_falls_below_floating_point():
+    found = diagram("x' = 1/(1 + exp(20*y)) - x; y' = h - y; h = 1", "h", (0.1, 60))
+    ((branch,), notes) = found.branches, found.notes
+    assert (branch.values.min(), branch.values.max(), branch.stable.all(), notes) == (0.1, 60, True, ())

@@ -224,3 +224,8 @@ def test_equilibria_without_end():
     assert [e.state["x"] for e in found][:4] == approx(np.pi * np.arange(4))
     assert len(found) <= 40
     assert "kept finding more" in repr(found)
+
+
+def test_a_state_that_a_steep_switch_holds_far_down():
+    (rest,) = solve("x' = 1/(1 + exp(20*y)) - x; y' = 15 - y")
+    assert rest.state["x"] == approx(math.exp(-300), rel=1e-9, abs=0)

@@ -7,7 +7,7 @@ const NOT_ISOLATED = 0.05;
 const NEWTON_STEPS = 60;
 const VALLEY_STEPS = 6;
 const BISECTIONS = 12;
-const [MOST_SHRINKING, MOST_GROWTH] = [0.135, 55];
+const [OVERSHOOT, VANISHING_STEP, MOST_GROWTH, RARE] = [0.135, 1e-10, 55, 1e-3];
 const [FIRST_STRIDE, SHORTEST_STRIDE, LONGEST_STRIDE, STRIDE_FLOOR] = [0.3, 1e-4, 2, 0.1];
 const [SLOW_DOWN, SPEED_UP, SHARP_TURN_COSINE] = [1 / 3, 1.4, 0.5];
 // Added to the diagonal of a singular matrix.
@@ -100,9 +100,11 @@ export class Face {
     let moved = false;
     for (let j = 0; j < alive.length; j++) {
       const i = alive[j];
-      x[i] *= Math.max(MOST_SHRINKING, Math.min(MOST_GROWTH, 1 + share * STEP[j]));
+      const factor = 1 + share * STEP[j];
+      const growth = Math.max(MOST_GROWTH, (RARE * typical[i]) / Math.abs(x[i]));
+      x[i] *= factor < -VANISHING_STEP ? OVERSHOOT : Math.max(VANISHING_STEP, Math.min(growth, factor));
       moved ||= Math.abs(STEP[j]) > 4 * Number.EPSILON;
-      if (!(Math.abs(x[i]) < FARTHEST * typical[i])) return false;
+      if (!(x[i] && Math.abs(x[i]) < FARTHEST * typical[i])) return false;
       if (share * STEP[j] < -1 && this.say(j) < NO_SAY) return false;
     }
     return moved;
