@@ -1,7 +1,8 @@
 """The characteristic roots of u'(t) = sum of A[k] u(t - delays[k]).
 
-They are the eigenvalues of d/dt on histories, which are sampled at Chebyshev points: the pseudospectral method of
-Breda, Maset and Vermiglio (2005). Newton's method on the characteristic determinant then confirms each.
+They are the eigenvalues of d/dt on histories, which are sampled at Chebyshev points: Breda, Maset and Vermiglio,
+"Pseudospectral differencing methods for characteristic roots of delay differential equations" (2005). Newton's method
+on the characteristic determinant then confirms each.
 """
 
 import numpy as np

@@ -1,4 +1,7 @@
-"""One curve of equilibria, followed round its folds and corners by Keller's pseudo-arclength continuation."""
+"""One curve of equilibria, followed round its folds and corners by pseudo-arclength continuation.
+
+The method is Keller's: "Numerical solution of bifurcation and nonlinear eigenvalue problems" (1977).
+"""
 
 from dataclasses import dataclass
 from enum import Enum, auto

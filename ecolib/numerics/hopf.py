@@ -1,6 +1,7 @@
 """Whether the cycle born at a Hopf point is stable: the sign of the first Lyapunov coefficient.
 
-The formula is the invariant one of Kuznetsov's Elements of Applied Bifurcation Theory, for ODEs.
+It projects the second and third derivatives on the critical eigenvectors, as on the page "Simple Hopf point" of
+BifurcationKit's manual. It holds for ODEs.
 """
 
 from functools import lru_cache

@@ -1,4 +1,8 @@
-"""From guesses to equilibria, each with its precision. A guess keeps its zeros, and so stays on its face."""
+"""From guesses to equilibria, each with its precision. A guess keeps its zeros, and so stays on its face.
+
+The global method is Branin's: "Widely convergent method for finding multiple solutions of simultaneous nonlinear
+equations" (1972).
+"""
 
 from collections.abc import Sequence
 from functools import partial

@@ -20,13 +20,24 @@ BATCH, BATCH_WITH_DELAY = 10_000, 2_000
 SEARCH_SECONDS = 10.0
 
 
+def labelled(arrays: list[Array], cells: int) -> tuple[Array, Array]:
+    """A number for each different combination of counts, in their order, and the first cell that has each."""
+    labels = np.zeros(cells, int)
+    for counts in arrays:
+        labels = labels * (counts.max() + 1) + counts.ravel()
+        # Numbering them afresh each time keeps the numbers small, however many faces there are.
+        labels = (np.cumsum(np.bincount(labels) > 0) - 1)[labels]
+    first = np.empty(labels.max() + 1, int)
+    first[labels[::-1]] = np.arange(cells)[::-1]
+    return labels, first
+
+
 class Counts(NamedTuple):
-    """For each cell, how many equilibria there are of one face. ``close`` ones needed the general rule."""
+    """For each cell, how many equilibria there are of one face."""
 
     feasible: Array
     stable: Array
     marginal: Array
-    close: Array
 
 
 class Survey:
@@ -37,7 +48,7 @@ class Survey:
         self.counts: dict[Face, Counts] = {}
         self.sheets: dict[Face, Sheets] = {}
         every = faces(problem.system.size)
-        self.share = 1 / len(every)
+        self.share, self.finished = 1 / len(every), True
         for face in every:
             if (placed := by_formula(problem, face, self.cells)) is None:
                 self.sheets[face] = Sheets(problem, face, shape)
@@ -45,7 +56,7 @@ class Survey:
                 self._count(face, placed)
         if self.sheets:
             seeds = seed_cells(shape)
-            roots, _ = search(
+            roots, self.finished = search(
                 problem.take(seeds), list(self.sheets), seconds=SEARCH_SECONDS, report=lambda _: report(0)
             )
             self.sow(roots.x[:, roots.isolated], seeds[roots.cell[roots.isolated]])
@@ -57,15 +68,15 @@ class Survey:
             self._count(face, self.sheets[face].roots())
 
     def _judge(self, x: Array, cells: Array) -> Array:
-        """For each equilibrium, a column of the four facts that ``Counts`` adds up."""
+        """For each equilibrium, a column of the three facts that ``Counts`` adds up."""
         stable, clear = screen(self.problem.take(cells), x)
-        facts = np.array([np.ones_like(clear), stable, np.zeros_like(clear), ~clear])
+        facts = np.array([np.ones_like(clear), stable, np.zeros_like(clear)])
         if not clear.all():
             roots = measure(self.problem, x[:, ~clear], cells[~clear])
             here = self.problem.take(roots.cell)
             verdicts = np.array([classify(eigenvalues)[0] for eigenvalues in spectra(here, roots.x, roots.error)])
             genuine = roots.isolated & here.defined(roots.x)
-            facts[:3, ~clear] = genuine, genuine & (verdicts == "stable"), genuine & (verdicts == "marginal")
+            facts[:, ~clear] = genuine, genuine & (verdicts == "stable"), genuine & (verdicts == "marginal")
         return facts
 
     def _count(self, face: Face, placed: Placed) -> None:

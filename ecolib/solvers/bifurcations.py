@@ -17,13 +17,14 @@ from ..numerics.problem import Problem
 from ..numerics.tolerances import SAME_BRANCH, SAME_VALUE, VANISHED, WALL_GAP
 from ..numerics.tracing import Seeds, Traced, trace_all
 from .branches import Branch, SpecialPoint
+from .cross_check import second_opinion
 from .cycles import cycles_along
-from .equilibria import Equilibria, answer
+from .equilibria import Equilibria
 from .progress import Progress
 from .question import Question, Signed, ask, checked_range
 
-# Where in the range ``equilibria`` itself is asked, and with what share of its usual time.
-ASKED_AT, PATIENCE = (0.0917, 0.4793, 0.8861), 0.2
+# Where in the range ``equilibria`` itself is asked. The shares are irregular, to miss round values.
+ASKED_AT = (0.0917, 0.4793, 0.8861)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -185,11 +186,12 @@ def bifurcations(
     question = ask(model, signed, conserve, [str(parameter)])
     name, (low, high) = checked_range(model, parameter, span)
     with Progress(1, "bifurcations", show_progress) as bar:
-        values = [float(f"{low + share * (high - low):.15g}") for share in ASKED_AT]
-        asked = [answer(question.at({name: value}), lambda share: bar.update(), PATIENCE) for value in values]
-        if all(found.continua for found in asked):
+        values = [low + share * (high - low) for share in ASKED_AT]
+        opinions = {value: second_opinion(question, {name: value}, bar.update) for value in values}
+        asked = [found for found in opinions.values() if found is not None]
+        if asked and all(found.continua for found in asked):
             raise question.not_isolated("they form no branches")
-        known = np.array([[*e.state.values(), v] for v, found in zip(values, asked, strict=True) for e in found])
+        known = np.array([[*e.state.values(), value] for value, found in opinions.items() for e in found or ()])
         known = known.reshape(-1, len(model.states) + 1).T
         problem, index = Problem.of(model, question.system, question.signed), list(model.parameters).index(name)
         every = trace_all(problem, index, (low, high), Seeds(known[:-1], known[-1]), bar.update)

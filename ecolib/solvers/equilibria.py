@@ -137,7 +137,9 @@ class Equilibria(Sequence[Equilibrium]):
 
     def _notes(self) -> list[str]:
         notes = [f"The equations are undefined at {' = '.join(names)} = 0." for names in self.undefined]
-        notes += [f"The rates tend to zero at {_in_words(state)}, which orbits may approach." for state in self.limits]
+        notes += [
+            f"The rates tend to zero at {_in_words(state)}; its stability is not tested." for state in self.limits
+        ]
         if not self.points and not self.continua:
             notes.insert(0, "No equilibrium was found.")
         proved = "Complete: there are no others."
@@ -182,7 +184,7 @@ def _result(question: Question, found: Findings) -> Equilibria:
     if found.families and (advice := question.conserved()):
         notes.append(advice)
     if found.left_out:
-        notes.append(question.left_out(f"at least {found.left_out}" if found.unsolved else str(found.left_out)))
+        notes.append(question.left_out("equilibria" if found.unsolved else str(found.left_out)))
     if found.cut_short:
         notes.append("The search ran out of time or kept finding more, so some equilibria are probably missing.")
     return Equilibria(

@@ -54,6 +54,11 @@ def state_limits(model: Model, limits: Mapping[Any, Any] | None) -> dict[str, tu
     return {known(name, model.initial, "state"): interval(str(name), span) for name, span in (limits or {}).items()}
 
 
+def shows_negatives(model: Model, limits: Mapping[str, tuple[float, float]]) -> bool:
+    """Whether a picture reaches below zero, by its limits or its start, and so needs the equilibria there."""
+    return any(low < 0 for low, _ in limits.values()) or any(start < 0 for start in model.initial.values())
+
+
 def slider_range(value: float) -> tuple[float, float]:
     """A range round a value that keeps its sign."""
     if value == 0:

@@ -14,7 +14,7 @@ from ..model import Example, Model, Name, known
 from ..numerics.arrays import floats
 from ..solvers.equilibria import Equilibria, equilibria
 from ..solvers.simulate import output_times
-from .defaults import horizon, influential, plane_states, state_limits
+from .defaults import horizon, influential, plane_states, shows_negatives, state_limits
 from .description import diagram_of, naming, preset_of, sliders_of
 from .script import model_code
 from .still import still
@@ -130,8 +130,7 @@ def explore(
     if not re.fullmatch(r"([a-z0-9]+(-[a-z0-9]+)*)?", name):
         raise EcolibError(f"an explorer's name is lower-case words joined by hyphens, not {name!r}")
     bounds, plane = state_limits(model, limits), plane_states(model, axes)
-    signed = any(low < 0 for low, _ in bounds.values()) or floats(model.initial).min() < 0
-    found = equilibria(model, feasible_only=not signed)
+    found = equilibria(model, signed=shows_negatives(model, bounds))
     until = case.until if until is None else until
     until = horizon(found) if until is None else float(output_times(until)[-1])
     cases = {title: preset_of(model, title, preset) for title, preset in (presets or {}).items()}

@@ -11,7 +11,7 @@ from ..model import Model, Name
 from ..numerics.arrays import batched, floats, lags, steady_rates
 from ..solvers.equilibria import Equilibria, equilibria
 from ..solvers.simulate import Run, simulate
-from .defaults import horizon, plane_states, state_limits
+from .defaults import horizon, plane_states, shows_negatives, state_limits
 from .style import FAINT, INK, colours, label
 
 FILLS = {"stable": INK, "unstable": "white", "marginal": FAINT}
@@ -101,7 +101,7 @@ def plot_model(
     if isinstance(starts, Mapping):
         raise EcolibError("starts is a list of starts, as [{'N': 1, 'P': 2}]")
     bounds, names = state_limits(model, limits), plane_states(model, axes)
-    found = equilibria(model, feasible_only=all(low >= 0 for low, _ in bounds.values()))
+    found = equilibria(model, signed=shows_negatives(model, bounds))
     until = horizon(found) if until is None else until
     runs = [simulate(model, until, start) for start in ([{}] if starts is None else starts)]
     if len(names) == 1:
