@@ -7,6 +7,9 @@ import numpy as np
 from .arrays import Array
 from .tolerances import CANCELLED, LAST_STEP
 
+# From this many small systems on, Cramer's rule is quicker than LAPACK.
+MANY_SYSTEMS = 200
+
 # From points and their column numbers to residuals and Jacobians, with each row scaled to have no units.
 Local = Callable[[Array, Array], tuple[Array, Array]]
 # From points, Newton's steps and the column numbers to the next points.
@@ -29,7 +32,7 @@ def determinants(matrices: Array) -> Array:
 def _solve_regular(matrices: Array, vectors: Array) -> Array:
     """Solve square systems. Singular ones give NaN or infinity."""
     size = len(vectors)
-    if size <= 2:
+    if size <= 3 and vectors.shape[1] >= MANY_SYSTEMS:
         replaced = [np.where((np.arange(size) == j)[:, None], vectors[:, None], matrices) for j in range(size)]
         return np.array([determinants(matrix) for matrix in replaced]) / determinants(matrices)
     stack = np.moveaxis(matrices, -1, 0).copy()

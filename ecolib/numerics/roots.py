@@ -66,8 +66,11 @@ def _local(problem: Problem, x: Array, columns: Array, placeholder: float = PLAC
     (values, sizes), exempt = here.values(x), here.exempt(x)
     weights = np.where(np.isfinite(sizes), 1 / np.where(sizes == 0, 1, sizes), np.nan)
     matrices = np.where(exempt[:, None] | (x == 0), 0, here.slopes(x) * x * weights[:, None])
-    matrices[diagonal, diagonal] += placeholder * (x == 0)
-    return np.where(exempt, 0, values * weights), matrices
+    residuals = np.where(exempt, 0, values * weights)
+    # An equation that is unsolved and that no state can change ends the attempt.
+    hopeless = np.any((abs(residuals) > CANCELLED) & ~matrices.any(1), axis=0)
+    matrices[diagonal, diagonal] += np.where(hopeless, np.nan, placeholder * (x == 0))
+    return residuals, matrices
 
 
 def _advance(problem: Problem, x: Array, step: Array, columns: Array) -> Array:
@@ -76,7 +79,8 @@ def _advance(problem: Problem, x: Array, step: Array, columns: Array) -> Array:
     either_sign = x + np.clip(x * step, -reach, reach)
     shrinking = np.where(1 + step < -VANISHING, OVERSHOOT, VANISHING)
     growth = np.maximum(MOST_GROWTH, RARE * problem.typical / abs(x))
-    same_sign = x * np.clip(1 + step, shrinking, growth)
+    # A population that has already shrunk to nothing beside its step is heading for a negative root.
+    same_sign = np.where(step < -1 / VANISHING, np.nan, x * np.clip(1 + step, shrinking, growth))
     return np.where(x == 0, 0, np.where(problem.signed, either_sign, same_sign))
 
 
