@@ -12,6 +12,7 @@ import numpy as np
 from .arrays import Array
 from .newton import newton
 from .problem import Problem
+from .roots import converge
 from .tolerances import CANCELLED, CORNER_STEP, SAME_BRANCH, SHORTEST_STEP, WALL_GAP
 
 # A step covers at most this share of the range and of the parameter's coordinate, and this much of a state's.
@@ -136,11 +137,24 @@ class Curve:
         w = self.correct(guess, (b - a) / np.linalg.norm(b - a)) if 0 < share < 1 else None
         return guess if w is None else w
 
+    def _only_rare(self, w: Array) -> bool:
+        """Whether the populations that are within the gap are still positive, as when a steep switch holds them down."""
+        rare = w[:-1] < self.lowest[:-1]
+        if np.any(w[:-1][rare] < -CANCELLED):
+            return False
+        if np.array(self.problem.system.fed)[self.alive][rare].all():
+            return True
+        x, problem = self.unpack(np.where(np.r_[rare, False], WALL_GAP, w)[:, None])
+        root, converged = converge(problem, x)
+        near = abs(self.pack(root[:, 0], self.axis.value(w[-1])) - w).max() < WALL_GAP
+        return bool(converged[0] and near and root[self.alive].all())
+
     def _leaving(self, a: Array, b: Array) -> tuple[Array, End] | None:
         """Where the step from a to b leaves the range or the positive states, if it does."""
         walls = np.clip(b, self.lowest, self.highest)
-        # A population may be far smaller than the gap and still positive, so it has left only once it is negative.
-        crossed = np.flatnonzero((walls != b) & np.r_[b[:-1] < -CANCELLED, True])
+        if np.any(b[:-1] < walls[:-1]) and self._only_rare(b):
+            walls[:-1] = b[:-1]
+        crossed = np.flatnonzero(walls != b)
         if not len(crossed):
             return None
         shares = np.maximum((walls - a)[crossed] / (b - a)[crossed], 0)

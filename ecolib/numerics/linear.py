@@ -40,13 +40,13 @@ def linearise(system: System, x: Array, p: Parameters, probe: Array | None = Non
     return matrices, np.concatenate([np.zeros((1, *values.shape[1:])), values[n * (n + m) :]])
 
 
-def on_a_corner(problem: Problem, x: Array, reach: float = PROBE) -> Array:
-    """Whether the rates jump or bend at each point, among the states that a population can take."""
+def on_a_corner(problem: Problem, x: Array, reach: float = 0.0) -> Array:
+    """Whether the rates jump or bend at each point, or within this reach of it, on sides that are feasible."""
     system, found = problem.system, np.zeros(x.shape[1], bool)
     if not system.has_corners:
         return found
     units = np.where(x == 0, problem.typical, abs(x))
-    nudges = np.where(x == 0, PROBE_FROM_ZERO, reach) * units
+    nudges = np.maximum(np.where(x == 0, PROBE_FROM_ZERO, PROBE), reach) * units
     two_sided, units = (x != 0) | problem.signed, units[system.free]
 
     def slopes(probe: Array) -> Array:

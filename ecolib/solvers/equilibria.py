@@ -18,8 +18,8 @@ from .progress import Progress
 from .question import Question, Signed, ask, check_parameters
 
 # The processor time allowed for exact work, and then for the numerical search of the faces that are left.
-EXACT_SECONDS = 10.0
-SEARCH_SECONDS = 10.0
+EXACT_SECONDS = 8.0
+SEARCH_SECONDS = 8.0
 
 
 def _in_words(state: dict[str, float]) -> str:
@@ -222,7 +222,7 @@ def equilibria(
     """Find a model's equilibria and their stability.
 
     Rational models are solved exactly, and the result is ``complete``. Other models, and whatever is left of a
-    rational one after ten seconds, are searched numerically, and the result is not.
+    rational one after eight seconds, are searched numerically, and the result is not.
 
     Parameters
     ----------

@@ -124,3 +124,15 @@ def test_a_branch_on_which_a_state_falls_below_floating_point():
     found = diagram("x' = 1/(1 + exp(20*y)) - x; y' = h - y; h = 1", "h", (0.1, 60))
     ((branch,), notes) = found.branches, found.notes
     assert (branch.values.min(), branch.values.max(), branch.stable.all(), notes) == (0.1, 60, True, ())
+
+
+def test_a_branch_does_not_slide_onto_the_empty_state_at_a_corner():
+    found = diagram("x' = max(0, h + 2*x - 3*y) - x; y' = (max(0, x - 0.5) - y)/5; h = 1", "h", (-1, 3))
+    assert listed(found, 1e-6) == [("corner", -0.5), ("corner", 0)]
+    ends = [(branch.values.min(), branch.values.max()) for branch in found.branches]
+    assert ends == [approx(span, abs=1e-6) for span in [(-1, 0), (-0.5, 0), (-0.5, 3)]]
+
+
+def test_a_rare_state_without_an_inflow_of_its_own():
+    found = diagram("x' = y/(1 + exp(20*y)) - x; y' = y*(h - y); h = 1", "h", (0.1, 9))
+    assert [(branch.values.min(), branch.values.max()) for branch in found.branches] == [(0.1, 9)] * 2
