@@ -134,7 +134,7 @@ class Curve:
     def between(self, a: Array, b: Array, share: float) -> Array:
         """The point of the curve this share of the way between two neighbours."""
         guess = a + share * (b - a)
-        w = self.correct(guess, (b - a) / np.linalg.norm(b - a)) if 0 < share < 1 else None
+        w = self.correct(guess, (b - a) / np.linalg.norm(b - a)) if 0 < share < 1 and np.any(a != b) else None
         return guess if w is None else w
 
     def _only_rare(self, w: Array) -> bool:

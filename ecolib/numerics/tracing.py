@@ -11,6 +11,7 @@ from .continuation import Axis, Curve, End
 from .crossings import Sample, scan
 from .problem import Problem
 from .search import search
+from .tolerances import SAME_BRANCH
 
 EVEN_SEEDS = 23
 # Irregular, so that no seed falls on a bifurcation at a round value.
@@ -107,7 +108,9 @@ class Tracer:
             if np.all(abs(w[:-1]) < curve.farthest) and not any(curve.passes(path, w) for path in paths):
                 steps, ends = curve.follow(w)
                 paths.append(np.array([step.w for step in steps]))
-                if len(steps) > 1 and len(samples := scan(curve, steps, ends)) > 1:
+                # A seed that is nearly on a face leads nowhere if it lies past the end of a curve that is known.
+                stub = np.any(w < curve.lowest) and np.ptp(paths[-1][:, -1]) < SAME_BRANCH
+                if len(steps) > 1 and not stub and len(samples := scan(curve, steps, ends)) > 1:
                     yield Traced(curve, samples, ends)
 
 

@@ -136,3 +136,8 @@ def test_a_branch_does_not_slide_onto_the_empty_state_at_a_corner():
 def test_a_rare_state_without_an_inflow_of_its_own():
     found = diagram("x' = y/(1 + exp(20*y)) - x; y' = y*(h - y); h = 1", "h", (0.1, 9))
     assert [(branch.values.min(), branch.values.max()) for branch in found.branches] == [(0.1, 9)] * 2
+
+
+def test_a_branch_that_meets_a_face_at_the_end_of_the_range_comes_once():
+    text = "N' = N*(1 - N/1.61) - P*(1 - exp(-1.63*N)); P' = P*(1 - exp(-1.63*N) - d); d = 0.23"
+    assert len(diagram(text, "d", (0, 1.04921015)).branches) == 3
