@@ -113,3 +113,9 @@ def case(seed):
         return plain
     sizes, rate = random_units(plain.model, seed)
     return Case(plain.kind, in_units(plain.model, sizes, rate), float(1 / rate))
+
+
+def round_case(seed):
+    """A model at round values, which often lie exactly on a bifurcation."""
+    model, random = plain_case(seed).model, np.random.default_rng(seed)
+    return model.at({name: random.choice([0.5, 1, 1, 2]) for name in model.parameters})

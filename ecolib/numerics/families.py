@@ -11,7 +11,7 @@ from ..algebra.expressions import magnitude, slopes
 from ..algebra.rational import Family
 from ..algebra.system import System
 from .arrays import Array, batched
-from .tolerances import NEARLY_SINGULAR, ROUGHLY_CANCELLED
+from .tolerances import FADED, NEARLY_SINGULAR, ROUGHLY_CANCELLED
 
 SECONDS_TO_FACTOR = 2.0
 
@@ -56,6 +56,15 @@ def _factors(e: sp.Expr) -> list[sp.Expr] | None:
     return [base for base in bases if not (base.is_number or base.is_Symbol or base.is_positive)]
 
 
+def _least_share(system: System, equations: list[sp.Expr], x: Array) -> Array:
+    """At each point, the least share that any term has in its equation."""
+    least = np.ones(x.shape[1])
+    for equation in equations:
+        terms = abs(_evaluate(system, sp.Add.make_args(equation), x))
+        least = np.fmin(least, terms.min(0) / np.maximum(terms.max(0), np.finfo(float).tiny))
+    return least
+
+
 def _independent(system: System, equations: list[sp.Expr], point: Array) -> list[sp.Expr]:
     """As many of the equations as have independent gradients. The scale of no row or column counts."""
     alive = [x for x, value in zip(system.x, point[:, 0], strict=True) if value]
@@ -79,14 +88,18 @@ def _on_one_piece(
     factors = [some for some in map(_factors, formulas) if some is not None]
     every = list(dict.fromkeys(factor for some in factors for factor in some))
     patterns = np.vstack([_vanish(system, every, x), np.ones(x.shape[1], bool)])
-    for k in np.unique(patterns, axis=1, return_index=True)[1]:
-        zero = [factor for factor, vanishes in zip(every, patterns[:, k], strict=False) if vanishes]
-        # If a rate has no factor that vanishes, or the factors fix every state, the roots were made by rounding.
-        if all(set(some) & set(zero) for some in factors):
-            equations = absent + _independent(system, zero, x[:, [k]])
-            if len(equations) < system.size:
-                members = (patterns == patterns[:, [k]]).all(0)
-                yield Family(equations, conditions, system.size - len(equations)), x[:, members]
+    for pattern in np.unique(patterns, axis=1).T:
+        zero = [factor for factor, vanishes in zip(every, pattern, strict=False) if vanishes]
+        # The roots were made by rounding if a rate has no factor that vanishes, if the factors fix every state, or
+        # if they depend on one another only where one of their terms has faded.
+        if not all(set(some) & set(zero) for some in factors):
+            continue
+        members = x[:, (pattern == patterns.T).all(1)]
+        shares = _least_share(system, zero, members)
+        independent = _independent(system, zero, members[:, [shares.argmax()]])
+        equations = absent + independent
+        if len(equations) < system.size and (independent == zero or shares.max() > FADED):
+            yield Family(equations, conditions, system.size - len(equations)), members
 
 
 def families_of(system: System, balances: list[sp.Expr], x: Array) -> list[Family]:

@@ -12,6 +12,8 @@ LAST_STEP = 1e-8
 NEARLY_SINGULAR = 1e-5
 # A root is not isolated when the equations are still solved this far from it.
 NOT_ISOLATED = 0.05
+# A term has faded when it is below this share of its equation.
+FADED = 1e-6
 # Two roots are one when they agree to this.
 SAME_ROOT = 1e-6
 

@@ -7,7 +7,7 @@ from cases import STEEP
 from ecolib import equilibria, explore
 from ecolib.algebra.system import system_of
 from ecolib.views.script import model_code, page_script
-from generated import case, seeds, text_model
+from generated import case, round_case, seeds, text_model
 
 ANALYSE = "([code, p, start, hints]) => analyse(compile(code), p, start, Math.min(...start) < 0, hints)"
 HARD = {
@@ -27,6 +27,7 @@ HARD = {
     "signed states": "x' = 1 - exp(x) - exp(y)/(1+exp(x)); y' = exp(x)/(1+exp(x)) - 0.2; x(0) = -1",
     "an overflowing switch": "N' = N*(1-N/10) - 0.8*N/(1 + exp(-1000*(N-6)))",
     "twin delays, just unstable": "x' = x*(1-x(t-1.572)) + 0.001*(y-x); y' = y*(1-y(t-1.572)) + 0.001*(x-y)",
+    "stages at their branch point": "J' = A - 2*J; A' = J - A/2 - A^2",
     "a centre": "x' = x*(1 - y); y' = y*(x - 1)",
     "a cycle of three": "x' = 1 - x + (y-1); y' = 1 - y + (z-1); z' = 1 - z - 8*(x-1)",
 }
@@ -65,3 +66,8 @@ def test_a_steep_model_is_followed_from_what_python_found(page):
 @pytest.mark.parametrize("seed", seeds())
 def test_generated_models(page, seed):
     assert_agrees(page, case(seed).model)
+
+
+@pytest.mark.parametrize("seed", seeds(8))
+def test_generated_models_at_round_values(page, seed):
+    assert_agrees(page, round_case(seed))

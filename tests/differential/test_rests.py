@@ -9,7 +9,7 @@ from pytest import approx
 
 from cases import searched
 from ecolib import bifurcations, equilibria, stability_map
-from generated import case, in_units, plain_case, random_units, reversed_and_renamed, seeds, two_patches
+from generated import case, in_units, plain_case, random_units, reversed_and_renamed, round_case, seeds, two_patches
 
 
 def assert_same(found, expected, back=lambda x: x, rate=1):
@@ -38,6 +38,12 @@ def test_two_identical_patches(seed):
         # The patches can also differ, so the pair has further roots; those of one patch are among them.
         if e.eigenvalues:
             assert min(abs(np.subtract(twin.eigenvalues, e.eigenvalues[0]))) < 1e-6 * abs(e.eigenvalues[0])
+
+
+@pytest.mark.parametrize("seed", seeds(8, first=7))
+def test_the_search_at_round_values(seed):
+    model = round_case(seed)
+    assert_same(searched(reversed_and_renamed(model)), equilibria(model), lambda x: x[::-1])
 
 
 def tally(found):

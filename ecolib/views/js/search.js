@@ -3,6 +3,7 @@
 import { Face } from "./newton.js";
 
 const SAME_ROOT = 1e-6;
+const FADED = 1e-6;
 const ROUGHLY_CANCELLED = 1e-8;
 // By the number of living states: starts for Newton's method, and then for Branin's.
 const NEWTON_STARTS = [1, 24, 36, 48, 60];
@@ -12,8 +13,6 @@ const REACHES = [1, 3, 7, 2, 25];
 // How far from a root the search for its neighbours starts, and when it stops because the roots have no end.
 const BESIDE = 0.02;
 const MOST_ROOTS = 30;
-// After this many roots that are not isolated, a face holds a continuum or only fading terms, and is left.
-const MOST_LOOSE_ROOTS = 6;
 // Absent species stand in for a limit at these shares of their typical sizes.
 const VANISHING = [1e-20, 1e-26];
 
@@ -44,7 +43,6 @@ function searchFace(problem, face, signed, hints) {
   const x = new Float64Array(problem.typical.length);
   function attempt(start, way = 0) {
     x.set(start);
-    if (loose.length >= MOST_LOOSE_ROOTS && face.singular(loose.at(-1))) return;
     if (!(way ? face.wander(x, way) : face.converge(x)) || !definedAt(problem, x)) return;
     const exact = { x: [...x], error: start.map(() => 0) };
     if (roots.some((other) => sameRoot(exact, other))) return;
@@ -65,7 +63,9 @@ function searchFace(problem, face, signed, hints) {
       attempt(beside, k & 1 ? 1 : -1);
     }
   }
-  const onContinuum = loose.filter((point) => face.singular(point));
+  // At a branch point, the roots that rounding makes beside the face are singular too.
+  const clearOfFaces = (point) => face.alive.every((i) => Math.abs(point[i]) > FADED * problem.typical[i]);
+  const onContinuum = loose.filter((point) => clearOfFaces(point) && face.singular(point));
   return { roots: roots.sort((a, b) => a.x[0] - b.x[0]), continuum: onContinuum.length > 1 && onContinuum[0] };
 }
 
