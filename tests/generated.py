@@ -98,10 +98,14 @@ def two_patches(model, exchange):
     return Model(first | second, model.parameters, start)
 
 
+def kind_of(seed):
+    return list(KINDS)[seed % len(KINDS)]
+
+
 @cache
 def plain_case(seed):
     """A model whose states and rates are of order one."""
-    random, kind = np.random.default_rng(seed), list(KINDS)[seed % len(KINDS)]
+    random, kind = np.random.default_rng(seed), kind_of(seed)
     model = text_model(KINDS[kind])
     model = model.at({name: _short(float(v) * 2 ** random.uniform(-1, 1)) for name, v in model.parameters.items()})
     return Case(kind, model.starting({name: _short(2 ** random.uniform(-2, 1)) for name in model.initial}), 1.0)

@@ -91,14 +91,13 @@ def _on_one_piece(
     for pattern in np.unique(patterns, axis=1).T:
         zero = [factor for factor, vanishes in zip(every, pattern, strict=False) if vanishes]
         # The roots were made by rounding if a rate has no factor that vanishes, if the factors fix every state, or
-        # if they depend on one another only where one of their terms has faded.
+        # if several of them vanish together only where one of their terms has faded.
         if not all(set(some) & set(zero) for some in factors):
             continue
         members = x[:, (pattern == patterns.T).all(1)]
         shares = _least_share(system, zero, members)
-        independent = _independent(system, zero, members[:, [shares.argmax()]])
-        equations = absent + independent
-        if len(equations) < system.size and (independent == zero or shares.max() > FADED):
+        equations = absent + _independent(system, zero, members[:, [shares.argmax()]])
+        if len(equations) < system.size and (len(zero) <= 1 or shares.max() > FADED):
             yield Family(equations, conditions, system.size - len(equations)), members
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from ..algebra.system import System
 from .arrays import Array, Batched, Parameters, batched
 from .problem import Problem
-from .tolerances import PROBE, PROBE_FROM_ZERO, SAME_SLOPE
+from .tolerances import CANCELLED, PROBE, PROBE_FROM_ZERO, SAME_SLOPE
 
 # While one state is probed the others move this much less, so that no two probes are in the same proportions.
 SIDEWAYS = 1e-2
@@ -54,7 +54,7 @@ def on_a_corner(problem: Problem, x: Array, reach: float = 0.0) -> Array:
 
     with np.errstate(invalid="ignore"):
         first = slopes(problem.inside(x))
-        allowed = SAME_SLOPE * abs(first).max((0, 2))
+        allowed = SAME_SLOPE * abs(first).max((0, 2)) + CANCELLED * abs(first).max((0, 1, 2))
         for direction in np.eye(len(x)) + SIDEWAYS:
             for side in (1, -1):
                 probe = x + np.where(two_sided, side, 1) * direction[:, None] * nudges

@@ -13,7 +13,7 @@ import numpy as np
 from .arrays import Array
 from .newton import determinants, newton
 from .problem import Problem
-from .tolerances import CANCELLED, NEARLY_SINGULAR, NOT_ISOLATED, SAME_ROOT
+from .tolerances import CANCELLED, NEARLY_SINGULAR, NOT_ISOLATED, ROUGHLY_CANCELLED, SAME_ROOT
 
 MOST_STEPS = 70
 # A population that a step would make negative shrinks by the first factor. One that it would make zero, to rounding,
@@ -84,10 +84,15 @@ def _advance(problem: Problem, x: Array, step: Array, columns: Array) -> Array:
     return np.where(x == 0, 0, np.where(problem.signed, either_sign, same_sign))
 
 
+def _holds(problem: Problem, x: Array) -> Array:
+    """Whether the rates are defined at each root, and Newton's last step has not carried it across a jump."""
+    return problem.defined(x) & (problem.solved(x, ROUGHLY_CANCELLED) if problem.system.has_corners else True)
+
+
 def converge(problem: Problem, x: Array, steps: int = MOST_STEPS) -> tuple[Array, Array]:
     """Where Newton's method leads from each guess, and whether it converged to an equilibrium."""
     x, converged = newton(partial(_local, problem), x, steps, partial(_advance, problem))
-    return x, converged & problem.defined(x)
+    return x, converged & _holds(problem, x)
 
 
 def wander(problem: Problem, starts: Array) -> tuple[Array, Array]:
@@ -116,7 +121,7 @@ def wander(problem: Problem, starts: Array) -> tuple[Array, Array]:
         return _advance(problem, x, step * np.minimum(1, strides[columns] / length), columns)
 
     x, converged = newton(oriented, starts, MOST_STEPS, stride)
-    return x, converged & problem.defined(x)
+    return x, converged & _holds(problem, x)
 
 
 def _along_valley(problem: Problem, x: Array, left: Array, right: Array, distance: Array) -> tuple[Array, Array]:
@@ -132,6 +137,9 @@ def _along_valley(problem: Problem, x: Array, left: Array, right: Array, distanc
 def _centred(problem: Problem, x: Array, left: Array, right: Array) -> tuple[Array, Array, Array]:
     """The middle of the stretch on which rounding hides a root, half its length, and whether it has both ends."""
     reach, isolated = [], np.ones(x.shape[1], bool)
+    # A valley along one state's axis is tried on its own, since rounding in the null vector could push it off a jump.
+    for axis, state in zip(np.eye(len(x)), x, strict=True):
+        isolated &= (state == 0) | ~problem.solved(x * (1 - NOT_ISOLATED * axis[:, None]), CANCELLED)
     for side in (1, -1):
         inside, outside = np.full(x.shape[1], CANCELLED), np.full(x.shape[1], NOT_ISOLATED)
         isolated &= ~_along_valley(problem, x, left, right, side * outside)[1]

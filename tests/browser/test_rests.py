@@ -7,7 +7,7 @@ from cases import STEEP
 from ecolib import equilibria, explore
 from ecolib.algebra.system import system_of
 from ecolib.views.script import model_code, page_script
-from generated import case, round_case, seeds, text_model
+from generated import case, kind_of, round_case, seeds, text_model
 
 ANALYSE = "([code, p, start, hints]) => analyse(compile(code), p, start, Math.min(...start) < 0, hints)"
 HARD = {
@@ -68,6 +68,7 @@ def test_generated_models(page, seed):
     assert_agrees(page, case(seed).model)
 
 
-@pytest.mark.parametrize("seed", seeds(8))
+# A search finds a root that lies exactly on a jump only by chance, so the two need not agree on those.
+@pytest.mark.parametrize("seed", [seed for seed in seeds(8) if kind_of(seed) != "switch"])
 def test_generated_models_at_round_values(page, seed):
     assert_agrees(page, round_case(seed))

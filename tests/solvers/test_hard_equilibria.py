@@ -231,3 +231,8 @@ def test_equilibria_without_end():
 def test_a_state_that_a_steep_switch_holds_far_down():
     (rest,) = solve("x' = 1/(1 + exp(20*y)) - x; y' = 15 - y")
     assert rest.state["x"] == approx(math.exp(-300), rel=1e-9, abs=0)
+
+
+def test_no_roots_are_made_beside_a_jump():
+    found = solve("N' = N*(1 - N) - N*P/2 + heav(N - 1)*N; P' = N*P/2 - P/2 - P^2/5")
+    assert [point for point in coordinates(found) if point[1]] == [approx((13 / 9, 10 / 9))]

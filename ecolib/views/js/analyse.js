@@ -31,6 +31,7 @@ function onCorner(problem, x, signed) {
     return units.map((unit, i) => matrices.flatMap((a) => units.map((other, j) => (a[i * n + j] * other) / unit)));
   };
   const first = rowsAt(inside(problem, x));
+  const rounding = ENTRY_NOISE * Math.max(...first.flat().map(Math.abs));
   const differs = (state, side) => {
     const nudge = (i) => (i === state ? 1 + SIDEWAYS : SIDEWAYS) * units[i] * (x[i] ? CORNER_PROBE : PROBE_FROM_ZERO);
     const probe = x.map((value, i) => value + (value || signed ? side : 1) * nudge(i));
@@ -38,7 +39,7 @@ function onCorner(problem, x, signed) {
     problem.rates(x, problem.p, rates, probe);
     return rowsAt(probe).some((row, i) => {
       const change = Math.max(Math.abs(rates[i]) / units[i], ...row.map((slope, j) => Math.abs(slope - first[i][j])));
-      return !(change <= SAME_SLOPE * Math.max(...first[i].map(Math.abs)));
+      return !(change <= SAME_SLOPE * Math.max(...first[i].map(Math.abs)) + rounding);
     });
   };
   return x.some((_, state) => differs(state, 1) || differs(state, -1));

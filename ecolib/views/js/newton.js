@@ -203,6 +203,8 @@ export class Face {
     const error = root.map(() => 0);
     const weakest = this.alive.length ? this.weakest(this.jacobian(root)) : { value: 1 };
     if (!(weakest.value < NEARLY_SINGULAR)) return { x: root, error };
+    const flatAlong = (i) => this.evaluate(root.map((v, k) => (k === i ? v * (1 - NOT_ISOLATED) : v))) <= CANCELLED;
+    if (this.alive.some(flatAlong)) return null;
     if ([1, -1].some((side) => this.alongValley(root, weakest, side * NOT_ISOLATED))) return null;
     const [ahead, behind] = [1, -1].map((side) => {
       let [inside, outside] = [CANCELLED, NOT_ISOLATED];
