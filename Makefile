@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 SITE := _build/built
-SOURCES := _config.yml _toc.yml $(shell find chapters ecolib _ext -type f ! -name '*.pyc' ! -path '*/.ipynb_checkpoints/*')
+SOURCES := _config.yml _toc.yml $(shell find chapters ecolib _ext -type f ! -name '*.pyc' ! -path '*/.*')
 WORKERS ?= logical
 # The library's tests are all but those that need the book's tools or a package index.
 LIBRARY := tests $(addprefix --ignore=tests/,browser test_install.py test_notebooks.py test_site.py)

@@ -138,7 +138,7 @@ class Curve:
         return guess if w is None else w
 
     def _only_rare(self, w: Array) -> bool:
-        """Whether the populations that are within the gap are still positive, as when a steep switch holds them down."""
+        """Whether the populations within the gap are still positive, as when a steep switch holds them down."""
         rare = w[:-1] < self.lowest[:-1]
         if np.any(w[:-1][rare] < -CANCELLED):
             return False

@@ -22,7 +22,7 @@ RESET = """() => {
 }"""
 # axe keeps the private fields of its colours in weak maps, and collecting those takes a quarter of its time.
 AXE = Axe(f"((WeakMap, WeakSet) => {{ {AXE_SCRIPT}\n}})(Map, Set)")
-# MathJax's glyphs and Pygments' tokens are a hundred thousand elements that are not ours, and take axe minutes.
+# MathJax's glyphs and Pygments' tokens are a hundred thousand elements that are not ours, and slow every query and layout.
 # Each formula becomes its text in a box of the same size.
 FLATTEN = """() => {
   const boxes = [...document.querySelectorAll("mjx-container")].map((m) => [m, m.offsetWidth, m.offsetHeight]);
@@ -43,6 +43,13 @@ def assert_whole_and_typeset(page):
     assert page.locator("mjx-merror").count() == 0
     assert re.findall(r".{0,20}(?:\\[(\[a-zA-Z]|\$|\*\*).{0,20}", page.evaluate(UNTYPESET)) == []
     assert page.evaluate("[...document.images].every((image) => image.naturalWidth > 0)")
+
+
+def flatten(page):
+    """Once the formulas have been checked, make the page light for the tests that follow."""
+    if not page.evaluate("window.flattened"):
+        page.evaluate(FLATTEN)
+        page.evaluate("window.flattened = true")
 
 
 def assert_alive(page):
@@ -76,6 +83,7 @@ def test_explorers_off_screen_wait_and_print_as_stills(desktop):
 
 @pytest.mark.parametrize("desktop", PAGES, indirect=True)
 def test_a_page_from_a_file_is_alive(desktop):
+    flatten(desktop)
     assert_alive(desktop)
 
 
@@ -106,11 +114,6 @@ def test_a_page_from_a_server_is_whole_and_typeset(phone):
     assert_whole_and_typeset(phone)
 
 
-@pytest.mark.parametrize("phone", PAGES, indirect=True)
-def test_a_page_from_a_server_is_alive(phone):
-    assert_alive(phone)
-
-
 def unfold(page):
     """Open every fold, and draw every explorer as it starts."""
     if page.evaluate("window.unfolded"):
@@ -129,9 +132,16 @@ def test_a_page_fits_a_phone(phone):
 
 
 @pytest.mark.parametrize("phone", PAGES, indirect=True)
+def test_a_page_from_a_server_is_alive(phone):
+    flatten(phone)
+    assert_alive(phone)
+
+
+@pytest.mark.parametrize("phone", PAGES, indirect=True)
 def test_a_page_passes_axe(phone):
     unfold(phone)
-    phone.evaluate(FLATTEN)
+    flatten(phone)
+    phone.evaluate(RESET)
     options = {"resultTypes": ["violations"], "preload": False}
     violations = AXE.run(phone, context={"include": [["article"]]}, options=options).response["violations"]
     grave = [(v["id"], v["nodes"][0]["html"][:150]) for v in violations if v["impact"] in ("serious", "critical")]

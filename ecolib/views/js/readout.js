@@ -29,7 +29,7 @@ export function continuaOf({ found, states }) {
         .join("")}.`,
   );
   if (!notes.length && !found.points.length) notes.push("No equilibrium was found.");
-  for (const x of found.limits) notes.push(`The rates are undefined at ${formatPoint(x)}, but tend to zero there.`);
+  for (const x of found.limits) notes.push(`The rates tend to zero at ${formatPoint(x)}, where one of them is 0/0.`);
   return notes.join(" ");
 }
 
