@@ -1,6 +1,7 @@
 """Small operations on a model's formulas."""
 
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 
 import sympy as sp
 
@@ -17,11 +18,14 @@ def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
     return base**exponent
 
 
+@lru_cache(maxsize=1024)
+def _roots_in(e: sp.Expr) -> list[sp.Pow]:
+    return [part for part in e.atoms(sp.Pow) if not part.exp.is_Integer]
+
+
 def at_values(e: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
     """The expression at these parameter values."""
-    powers = {
-        p: power(at_values(p.base, values), at_values(p.exp, values)) for p in e.atoms(sp.Pow) if not p.exp.is_Integer
-    }
+    powers = {p: power(at_values(p.base, values), at_values(p.exp, values)) for p in _roots_in(e)}
     return e.xreplace({**values, **powers})
 
 

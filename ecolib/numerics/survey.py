@@ -20,13 +20,19 @@ BATCH, BATCH_WITH_DELAY = 10_000, 2_000
 SEARCH_SECONDS = 10.0
 
 
+def _consecutive(labels: Array) -> Array:
+    return (np.cumsum(np.bincount(labels) > 0) - 1)[labels]
+
+
 def labelled(arrays: list[Array], cells: int) -> tuple[Array, Array]:
     """A number for each different combination of counts, in their order, and the first cell that has each."""
     labels = np.zeros(cells, int)
     for counts in arrays:
         labels = labels * (counts.max() + 1) + counts.ravel()
-        # Numbering them afresh each time keeps the numbers small, however many faces there are.
-        labels = (np.cumsum(np.bincount(labels) > 0) - 1)[labels]
+        # Numbering them afresh keeps the numbers small, however many faces there are.
+        if labels.max() > cells:
+            labels = _consecutive(labels)
+    labels = _consecutive(labels)
     first = np.empty(labels.max() + 1, int)
     first[labels[::-1]] = np.arange(cells)[::-1]
     return labels, first
