@@ -12,9 +12,8 @@ const [FIRST_STRIDE, SHORTEST_STRIDE, LONGEST_STRIDE, STRIDE_FLOOR] = [0.3, 1e-4
 const [SLOW_DOWN, SPEED_UP, SHARP_TURN_COSINE] = [1 / 3, 1.4, 0.5];
 // Added to the diagonal of a singular matrix.
 const RIDGE = 1e-13;
-// A start is given up once a state is this many times its typical size, or has lost its say in every equation.
+// A start is given up once a state is this many times its typical size.
 const FARTHEST = 1e13;
-const NO_SAY = 1e-15;
 
 const VALUES = new Float64Array(24);
 const [ROWS, MATRIX] = [new Float64Array(16), new Float64Array(16)];
@@ -52,7 +51,7 @@ function swap(array, i, j) {
 // The equations on one face. `rows` are those that must hold: the living states' first, then any inflows.
 export class Face {
   constructor({ newton, p, typical }, alive, rows) {
-    Object.assign(this, { newton, p, typical, alive, rows });
+    Object.assign(this, { newton, p, typical, alive, rows, wentAstray: false });
   }
 
   // Fill RESIDUALS, against the size of their terms, and ROWS, their derivatives by the logarithms of the states.
@@ -105,15 +104,10 @@ export class Face {
       x[i] *= factor < -VANISHING_STEP ? OVERSHOOT : Math.max(VANISHING_STEP, Math.min(growth, factor));
       moved ||= Math.abs(STEP[j]) > 4 * Number.EPSILON;
       if (!(x[i] && Math.abs(x[i]) < FARTHEST * typical[i])) return false;
-      if (share * STEP[j] < -1 && this.say(j) < NO_SAY) return false;
+      // A population that has already shrunk to nothing beside its step is heading for a negative root.
+      if (STEP[j] < -1 / VANISHING_STEP && share > 0) return false;
     }
     return moved;
-  }
-
-  say(j) {
-    let largest = 0;
-    for (let r = 0; r < this.rows.length; r++) largest = Math.max(largest, Math.abs(ROWS[r * this.alive.length + j]));
-    return largest;
   }
 
   // Move x to a root by Newton's method, and say whether it got there.
@@ -123,6 +117,7 @@ export class Face {
       this.solve();
       if (!this.advance(x, 1)) return false;
     }
+    this.wentAstray = true;
     return false;
   }
 

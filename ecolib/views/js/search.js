@@ -6,7 +6,7 @@ const SAME_ROOT = 1e-6;
 const FADED = 1e-6;
 const ROUGHLY_CANCELLED = 1e-8;
 // By the number of living states: starts for Newton's method, and then for Branin's.
-const NEWTON_STARTS = [1, 24, 36, 48, 60];
+const NEWTON_STARTS = [1, 20, 30, 40, 60];
 const BRANIN_STARTS = [0, 8, 8, 12, 24];
 // How far the starts reach from the typical sizes, in e-foldings. They take turns.
 const REACHES = [1, 3, 7, 2, 25];
@@ -55,10 +55,12 @@ function searchFace(problem, face, signed, hints) {
   }
   const orthants = signed ? 2 ** m : 1;
   for (let k = 0; k < NEWTON_STARTS[m] * orthants; k++) attempt(startOn(face, k, signed));
-  for (let k = 0; k < BRANIN_STARTS[m] * orthants; k++) attempt(startOn(face, k, signed), k % 4 < 2 ? 1 : -1);
+  // Newton's steps go round in circles where a model is steep.
+  const more = face.wentAstray ? BRANIN_STARTS[m] * orthants : 0;
+  for (let k = 0; k < more; k++) attempt(startOn(face, k, signed), k % 4 < 2 ? 1 : -1);
   // Branin's curves lead from one root to the next. The loop reaches the roots that it finds on its way, too.
   for (const root of roots) {
-    for (let k = 0; k < 4 * m && roots.length < MOST_ROOTS; k++) {
+    for (let k = 0; k < 4 * Math.min(m, roots.length) && roots.length < MOST_ROOTS; k++) {
       const beside = root.x.map((value, i) => value * (i === face.alive[k >> 2] ? 1 + (k & 2 ? BESIDE : -BESIDE) : 1));
       attempt(beside, k & 1 ? 1 : -1);
     }
