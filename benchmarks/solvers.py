@@ -189,7 +189,9 @@ def growth() -> Iterator[str]:
     """How time and peak memory grow when the work is ten times larger."""
     sized: dict[str, Callable[[int], Any]] = {
         "ODE, 1,000 to 10,000 time units": lambda n: simulate(RM, np.linspace(0, 1000 * n, 2000 * n)),
-        "Delay model, 500 to 5,000 time units": lambda n: simulate(OSCILLATING, np.linspace(0, 500 * n, 2000 * n)),
+        "Delay model, 500 to 5,000 time units": lambda n: simulate(
+            OSCILLATING, np.linspace(0, 500 * n, 2000 * n), show_progress=False
+        ),
         "Stability map, 40,000 to 400,000 cells": lambda n: stability_map(
             RM, MAP_RANGES, round(200 * n**0.5), show_progress=False
         ),

@@ -28,12 +28,8 @@ def closed_form(system: System, face: Face) -> list[sp.Expr] | NoFormula:
         return NoFormula.UNKNOWN
     solved = {x: sp.S.Zero for x, present in zip(system.x, face, strict=True) if not present}
     unknowns = [x for x in system.x if x not in solved]
-    needed = [
-        e
-        for e, present, factored in zip(system.equations, face, system.factored, strict=True)
-        if present or not factored
-    ]
-    equations = [e.xreplace(solved) for e in needed]
+    needed = [i for i in range(system.size) if face[i] or not system.factored[i]]
+    equations = [system.equations[i].xreplace(solved) for i in needed]
     if any(balance.xreplace(solved).has(sp.nan, sp.zoo) for balance in system.balances):
         return NoFormula.UNKNOWN
     while unknowns:

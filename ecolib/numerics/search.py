@@ -20,7 +20,7 @@ STARTS_IN_A_ROUND, FEWEST_STARTS, STARTS_FOR_A_STATE = 8_000, 8, 400
 MOST_ROUNDS = 8
 # A model with a sine can have roots without end. The search stops at this many.
 MOST_PERIODIC_ROOTS = 20
-# Standard deviations of the logarithm of a start, which take turns.
+# Standard deviations of the logarithm of a start. Each start draws one.
 SPREADS = (0.3, 1.0, 2.0, 4.0, 12.0)
 # Starts that are solved together. Between batches the search reports its progress and looks at the clock.
 BATCH = 6_000
@@ -42,9 +42,8 @@ def _starts_among(known: Roots, cells: Array, fallback: Array, random: np.random
     first, after = (np.searchsorted(known.cell, cells, side) for side in ("left", "right"))
     a, b = (known.x[:, np.minimum(random.integers(first, np.maximum(after, first + 1)), after - 1)] for _ in "ab")
     shares = np.where(random.random(len(cells)) < 1 / 2, random.random(len(cells)), random.random(a.shape))
-    between = (a + shares * (b - a)) * np.exp(
-        random.normal(size=a.shape) * random.choice([0, *SPREADS[:2]], len(cells))
-    )
+    scatter = np.exp(random.normal(size=a.shape) * random.choice([0, *SPREADS[:2]], len(cells)))
+    between = (a + shares * (b - a)) * scatter
     return np.where(between == 0, fallback, between)
 
 
@@ -120,6 +119,7 @@ def search(
         # If the global method has nothing to add to Newton's own, the model is an easy one.
         if idle == (1 if round_ == 1 else 2) or not worthwhile.size:
             return roots, True
+    # The last round still found more, unless it was also the first.
     return roots, idle > 0 or rounds == 1
 
 
