@@ -204,7 +204,7 @@ def reference(model, times):
             return function(x, before(t - lag)[rows] if rows else [])
 
         options = {"rtol": 1e-12, "atol": 1e-300, "max_step": 0.1, "dense_output": True}
-        stretches.append(solve_ivp(slope, (left, left + lag), before(left), "DOP853", **options).sol)
+        stretches.append(solve_ivp(slope, (left, left + lag), before(left), "DOP853", first_step=1e-4, **options).sol)
     return np.array([stretches[min(1 + int(t / lag), len(stretches) - 1)](t) for t in times]).T
 
 

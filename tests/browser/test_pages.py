@@ -22,7 +22,7 @@ RESET = """() => {
 }"""
 # axe keeps the private fields of its colours in weak maps, and collecting those takes a quarter of its time.
 AXE = Axe(f"((WeakMap, WeakSet) => {{ {AXE_SCRIPT}\n}})(Map, Set)")
-# MathJax's glyphs and Pygments' tokens are a hundred thousand elements that are not ours, and slow every query and layout.
+# MathJax's glyphs and Pygments' tokens are a hundred thousand elements that are not ours, and slow every query.
 # Each formula becomes its text in a box of the same size.
 FLATTEN = """() => {
   const boxes = [...document.querySelectorAll("mjx-container")].map((m) => [m, m.offsetWidth, m.offsetHeight]);
