@@ -28,6 +28,10 @@ class delay(sp.Function):
 
     nargs = 2
 
+    @classmethod
+    def eval(cls, state: sp.Expr, lag: sp.Expr) -> sp.Expr | None:
+        return state if lag.is_zero else None
+
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         state, lag = self.args
         text = rf"{printer._print(state)}(t - {printer.parenthesize(lag, 45)})"
@@ -38,7 +42,7 @@ def exact(value: Any, what: str) -> sp.Expr:
     """A finite real number in exact form. A float is the short fraction that it rounds: 0.1 is 1/10, 1/3 is 1/3."""
     if isinstance(value, sp.Expr) and not value.is_Float:
         if value.is_number and value.is_real:
-            return _without_floats(value)
+            return without_floats(value)
     elif isinstance(value, Integral | Fraction) and not isinstance(value, bool):
         return sp.Rational(Fraction(str(value)))
     elif isinstance(value, Real | sp.Float) and not isinstance(value, bool) and math.isfinite(value):
@@ -48,7 +52,8 @@ def exact(value: Any, what: str) -> sp.Expr:
     raise EcolibError(f"{what} must be a finite real number, not {value!r}")
 
 
-def _without_floats(expression: sp.Expr) -> sp.Expr:
+def without_floats(expression: sp.Expr) -> sp.Expr:
+    """The expression or statement with each float made exact."""
     return expression.xreplace({f: exact(f, "a constant") for f in expression.atoms(sp.Float)})
 
 
@@ -86,7 +91,7 @@ def _rate(state: Name, rate: Any) -> sp.Expr:
         raise EcolibError(f"the rate of {state} is not finite and real: {formula(rate)}")
     for call in rate.atoms(AppliedUndef):
         raise EcolibError(f"the rate of {state} calls the undefined function {call}; a past state is delay(x, tau)")
-    return _without_floats(rate)
+    return without_floats(rate)
 
 
 class Model:
@@ -203,6 +208,31 @@ class Model:
     def values(self) -> dict[sp.Symbol, sp.Expr]:
         """The parameter values by symbol, ready for ``subs``."""
         return {self._symbols[name]: value for name, value in self.parameters.items()}
+
+    def jacobians(self) -> dict[sp.Expr, sp.Matrix]:
+        """The Jacobian for each delay, and under 0 that for the present states. Both are for a state at rest."""
+        past = {term: sp.Dummy() for term in sorted(self.rates.atoms(delay), key=sp.default_sort_key)}
+        rates, at_rest = self.rates.xreplace(past), {name: term.args[0] for term, name in past.items()}
+        matrices = {sp.S.Zero: sp.Matrix(rates.jacobian(self.states))}
+        for term, name in past.items():
+            state, lag = term.args
+            matrices.setdefault(lag, sp.zeros(len(self.states)))[:, self.states.index(state)] = rates.diff(name)
+        return {lag: matrix.xreplace(at_rest) for lag, matrix in matrices.items()}
+
+    def characteristic(self, root: Name = "lambda") -> sp.Expr:
+        """det(λI − Σ J exp(−λτ)) over the Jacobians J and their delays τ. ``root`` names λ.
+
+        Put an equilibrium in for the states: its zeros are then the characteristic roots, or the eigenvalues.
+        """
+        if not isinstance(root, str | sp.Symbol):
+            raise EcolibError(f"name the variable of the characteristic function by a symbol or a string, not {root!r}")
+        if str(root) in self._symbols:
+            raise EcolibError(f"the model has a symbol {root}; choose another, as in model.characteristic('z')")
+        variable = sp.Symbol(root) if isinstance(root, str) else root
+        matrix = variable * sp.eye(len(self.states))
+        for lag, jacobian in self.jacobians().items():
+            matrix -= jacobian * sp.exp(-variable * lag)
+        return matrix.det(method="laplace")
 
     def __setattr__(self, name: str, value: Any) -> None:
         raise EcolibError("a model cannot be changed; model.at(...) and model.starting(...) give a new one")
