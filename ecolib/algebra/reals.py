@@ -1,14 +1,19 @@
-"""The bridge to z3, which decides statements about polynomials over the real numbers."""
+"""The bridge to z3, which decides two-valued conditions on polynomials over the real numbers.
+
+Without quantifiers it uses nlsat (Jovanović and de Moura, 2012), and with them nlqsat (Bjørner and Janota, 2015).
+"""
 
 import operator
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import reduce
-from typing import Any
+from typing import Any, NamedTuple
 
 import sympy as sp
 import z3
 
 from ..errors import EcolibError
+from .deadline import clock
+from .statements import Point, Some, Statement, in_order
 
 COMPARISONS = {
     "==": operator.eq,
@@ -20,34 +25,62 @@ COMPARISONS = {
 }
 ASSUMPTIONS = {"positive": ">", "nonnegative": ">=", "negative": "<", "nonpositive": "<=", "nonzero": "!="}
 
+SECONDS = 15
+# An attempt is limited in z3's own steps, which keeps its outcome the same on a slow machine.
+FIRST_STEPS, STEPS_GROWTH = 200_000, 8
+# Some of z3's work is not counted in steps, so an attempt also has a time limit, which grows more slowly.
+FIRST_SECONDS, SECONDS_GROWTH = 0.5, 2
+# The order of the variables decides between milliseconds and hours, so several are tried.
+ORDERS = 4
+LEVELS = 6
+
+
+class Undecided(EcolibError):
+    """Neither an example nor a proof that there is none was found in the time allowed."""
+
+
+class Effort(NamedTuple):
+    """The limits of one attempt, and which order of the variables it uses."""
+
+    steps: int
+    seconds: float
+    order: int
+
+
+def efforts(end: float) -> Iterator[Effort]:
+    """Ever greater efforts, until the clock passes ``end``."""
+    for level in range(LEVELS):
+        for order in range(ORDERS):
+            if (left := end - clock()) <= 0:
+                return
+            steps = min(FIRST_STEPS * STEPS_GROWTH**level, 2**31)
+            yield Effort(steps, min(FIRST_SECONDS * SECONDS_GROWTH**level, left), order)
+
 
 class _Translation:
-    """Statements in z3's terms. A statement is about the points where its denominators and roots are defined."""
+    """Conditions in z3's terms. A quotient by zero or a root that is not real has an arbitrary value."""
 
-    def __init__(self) -> None:
-        # A context of its own keeps an answer independent of what was asked before.
-        self.context = z3.Context()
-        self.variables: dict[sp.Expr, Any] = {}
-        self.domain: list[Any] = []
+    def __init__(self, context: z3.Context, outer: "_Translation | None" = None, bound: Iterable[Any] = ()) -> None:
+        self.context, self.outer, self.bound = context, outer, set(bound)
+        self.variables: dict[sp.Basic, Any] = {}
+        self.definitions: list[Any] = []
+        self.quantified = False
 
-    def statement(self, claim: Any) -> Any:
+    def condition(self, claim: Statement) -> Any:
         if claim in (sp.true, sp.false):
             return z3.BoolVal(bool(claim), self.context)
         if isinstance(claim, sp.Rel):
             return COMPARISONS[claim.rel_op](self.sign(claim.lhs - claim.rhs, claim.rel_op in ("==", "!=")), 0)
-        if isinstance(claim, sp.And | sp.Or):
-            return (z3.And if isinstance(claim, sp.And) else z3.Or)(*map(self.statement, claim.args))
         if isinstance(claim, sp.Not):
-            return z3.Not(self.statement(claim.args[0]))
-        if isinstance(claim, sp.Implies | sp.Equivalent | sp.Xor):
-            return self.statement(claim.to_nnf(simplify=False))
-        raise EcolibError(f"{claim} is not a statement; write a comparison such as x > 0 or Eq(x, y)")
+            return z3.Not(self.condition(claim.args[0]))
+        if isinstance(claim, Some):
+            inner, self.quantified = _Translation(self.context, self, claim.unknowns), True
+            body = z3.And(inner.condition(claim.equations), inner.condition(claim.test), *inner.definitions)
+            return z3.Exists(list(inner.variables.values()), body) if inner.variables else body
+        return (z3.And if isinstance(claim, sp.And) else z3.Or)(*map(self.condition, claim.args))
 
     def sign(self, expression: sp.Expr, zero_test: bool) -> Any:
         """A polynomial with the expression's sign, or only with its zeros."""
-        for power in sorted(expression.atoms(sp.Pow), key=sp.default_sort_key):
-            if power.exp.is_negative:
-                self.domain.append(self.term(sp.numer(sp.together(power.base))) != 0)
         top, bottom = sp.fraction(sp.together(expression))
         if zero_test:
             return self.term(top)
@@ -56,39 +89,59 @@ class _Translation:
         return reduce(operator.mul, map(self.term, [bottom] if roots else odd), self.term(top))
 
     def term(self, e: sp.Expr) -> Any:
+        if self.outer is not None and not e.free_symbols & self.bound:
+            return self.outer.term(e)
         if e.is_Rational:
             return z3.RealVal(str(e), self.context)
         if e.is_Add or e.is_Mul:
             return reduce(operator.add if e.is_Add else operator.mul, map(self.term, e.args))
         if e.is_Symbol:
-            return self.variables[e] if e in self.variables else self.declare(e)
+            return self.symbol(e)
         if e.is_Pow and e.exp.is_Rational:
             base = self.term(e.base) if e.exp.is_Integer else self.root(e.base, e.exp.q)
             power = reduce(operator.mul, [base] * abs(e.exp.p))
             return power if e.exp > 0 else 1 / power
         if isinstance(e, sp.Abs):
-            return self.root(e.args[0] ** 2, 2)
+            return z3.If(self.sign(e.args[0], False) >= 0, 1, -1) * self.term(e.args[0])
         if isinstance(e, sp.Min | sp.Max):
             first = operator.le if isinstance(e, sp.Min) else operator.ge
             return reduce(lambda a, b: z3.If(first(a, b), a, b), map(self.term, e.args))
+        if isinstance(e, sp.CRootOf) and e.is_real:
+            return self.algebraic_number(e)
+        if e.is_Pow and e.exp.free_symbols:
+            name = in_order(e.exp.free_symbols)[0]
+            raise EcolibError(
+                f"a power with {name} in its exponent is not algebraic; add Eq({name}, 2) or so to given="
+            )
         raise EcolibError(f"z3 decides algebraic statements, and {e} is not algebraic; put a symbol in its place")
 
-    def declare(self, symbol: sp.Expr) -> Any:
-        variable = self.variables[symbol] = z3.Real(f"v{len(self.variables)}", self.context)
-        if symbol.is_Symbol:
+    def declare(self, key: sp.Basic) -> Any:
+        self.variables[key] = z3.FreshReal("v", self.context)
+        return self.variables[key]
+
+    def symbol(self, symbol: sp.Symbol) -> Any:
+        if symbol not in self.variables:
             if symbol.is_integer:
                 raise EcolibError(f"{symbol} is an integer symbol, and z3 is asked about the reals; substitute a value")
-            facts = symbol.assumptions0
-            self.domain += [COMPARISONS[op](variable, 0) for name, op in ASSUMPTIONS.items() if facts.get(name)]
-        return variable
+            variable, facts = self.declare(symbol), symbol.assumptions0
+            self.definitions += [COMPARISONS[op](variable, 0) for name, op in ASSUMPTIONS.items() if facts.get(name)]
+        return self.variables[symbol]
 
     def root(self, base: sp.Expr, degree: int) -> Any:
         key = sp.Tuple(base, degree)
         if key not in self.variables:
             root = self.declare(key)
             top, bottom = map(self.term, sp.fraction(sp.together(base)))
-            self.domain += [root >= 0, reduce(operator.mul, [root] * degree) * bottom == top]
+            is_root = z3.And(root >= 0, reduce(operator.mul, [root] * degree) * bottom == top)
+            self.definitions.append(z3.Or(is_root, top * bottom < 0, bottom == 0))
         return self.variables[key]
+
+    def algebraic_number(self, number: sp.CRootOf) -> Any:
+        if number not in self.variables:
+            root, ((low, high), _) = self.declare(number), number.poly.intervals()[number.index]
+            value = reduce(lambda total, c: total * root + c, map(self.term, number.poly.all_coeffs()))
+            self.definitions += [value == 0, root >= self.term(low), root <= self.term(high)]
+        return self.variables[number]
 
 
 def _value(number: Any) -> sp.Expr:
@@ -99,32 +152,37 @@ def _value(number: Any) -> sp.Expr:
     return min(polynomial.real_roots(), key=lambda root: abs(root.evalf(50) - near))
 
 
-def witness(statements: Iterable[Any], defined: Iterable[Any] = (), effort: int = 1) -> dict[sp.Symbol, Any] | None:
-    """Exact values that make all the statements true, or None where z3 proves that there are none.
+class Problem:
+    """Conditions to be met together, translated once for any number of attempts."""
 
-    Only points at which the statements in ``defined`` have a meaning count. Raises if z3 cannot decide.
-    """
-    statements, translation = list(statements), _Translation()
-    goals = [translation.statement(statement) for statement in statements]
-    for statement in defined:
-        translation.statement(statement)
-    # The order of the variables decides between milliseconds and hours, so several are tried. The limit counts
-    # z3's own steps, which keeps the outcome the same on a slow machine; the clock is only a backstop.
-    for steps in (200_000, 5_000_000 * effort):
-        for seed in range(6):
-            search = z3.With(
-                "qfnra-nlsat", shuffle_vars=seed > 0, reorder=seed == 0, seed=seed, ctx=translation.context
-            )
-            solver = search.solver()
-            solver.set(rlimit=steps, timeout=(2_000 if steps == 200_000 else 10_000) * effort)
-            solver.add(*goals, *translation.domain)
-            answer = solver.check()
-            if answer == z3.unsat:
-                return None
-            if answer == z3.sat:
-                found = solver.model()
-                symbols = sorted((s for s in translation.variables if s.is_Symbol), key=str)
-                return {s: _value(found.eval(translation.variables[s], model_completion=True)) for s in symbols}
-    raise EcolibError(
-        f"z3 could not decide {str(statements)[:300]}; use fewer symbols, or simplify with the equilibrium equations"
-    )
+    def __init__(self, conditions: Iterable[Statement]) -> None:
+        # A context of its own keeps an answer independent of what was asked before.
+        self.translation = _Translation(z3.Context())
+        self.goals = [self.translation.condition(condition) for condition in conditions]
+
+    def attempt(self, effort: Effort) -> Point | None:
+        """Exact values that meet the conditions, or None if it is proved that there are none. Raises Undecided."""
+        translation, order = self.translation, effort.order
+        method = "nlqsat" if translation.quantified else "qfnra-nlsat"
+        search = z3.With(method, shuffle_vars=order > 0, reorder=order == 0, seed=order, ctx=translation.context)
+        solver = z3.Then("simplify", search, ctx=translation.context).solver()
+        solver.set(rlimit=effort.steps, timeout=max(1, round(1000 * effort.seconds)))
+        solver.add(*self.goals, *translation.definitions)
+        answer = solver.check()
+        if answer == z3.unknown:
+            raise Undecided("z3 could not decide")
+        if answer == z3.unsat:
+            return None
+        found, symbols = solver.model(), in_order(s for s in translation.variables if s.is_Symbol)
+        return {s: _value(found.eval(translation.variables[s], model_completion=True)) for s in symbols}
+
+
+def witness(conditions: Iterable[Statement], seconds: float = SECONDS) -> Point | None:
+    """Exact values that meet all the conditions, or None where z3 proves that there are none. Raises Undecided."""
+    problem = Problem(conditions)
+    for effort in efforts(clock() + seconds):
+        try:
+            return problem.attempt(effort)
+        except Undecided:
+            continue
+    raise Undecided(f"z3 could not decide a system of equations and inequalities in {seconds:g} s; use fewer symbols")

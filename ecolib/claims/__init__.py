@@ -7,6 +7,7 @@ from ..markup import tex
 from ..model import Example
 from .card import Claim
 from .compare import formula, number
+from .equilibria import exists, stable
 from .logic import always, counterexample, equivalent, implies, nonnegative, positive, possible
 from .paper import Paper
 from .record import argument, fact, numerical, unreadable
@@ -21,6 +22,7 @@ __all__ = [
     "argument",
     "counterexample",
     "equivalent",
+    "exists",
     "fact",
     "formula",
     "implies",
@@ -29,6 +31,7 @@ __all__ = [
     "numerical",
     "positive",
     "possible",
+    "stable",
     "tex",
     "unreadable",
 ]

@@ -1,63 +1,67 @@
 """Checks of a printed formula or number against the derived one."""
 
-import random
 from collections.abc import Mapping
+from dataclasses import replace
 from decimal import Decimal, InvalidOperation
+from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 import sympy as sp
 
 from ..errors import EcolibError
 from ..markup import tex
-from ..model import Example, exact
+from ..model import Example, exact, without_floats
+from . import wording
+from .identity import Equal, compared
+from .question import Question, by_name
 from .verdicts import Check, headed
 
 SAME_SHAPE = "formula compares two expressions, or two matrices or lists of one shape"
 
 
+def _expression(value: Any, complaint: str) -> sp.Expr:
+    try:
+        expression = sp.sympify(value, strict=True)
+    except sp.SympifyError:
+        expression = None
+    if not isinstance(expression, sp.Expr) or expression.is_Matrix:
+        raise EcolibError(f"{complaint}, not {value!r}")
+    return (
+        without_floats(expression) if isinstance(value, sp.Basic) or expression.has(sp.I) else exact(value, "a value")
+    )
+
+
 def _entries(value: Any) -> sp.Matrix:
     if isinstance(value, sp.MatrixBase):
-        return value
+        return sp.Matrix(value).applyfunc(without_floats)
     items = list(value) if isinstance(value, list | tuple | sp.Tuple) else [value]
-    if not items or any(isinstance(item, str | bool | sp.Rel) for item in items):
-        raise EcolibError(f"{SAME_SHAPE}, not {value!r}")
-    return sp.Matrix(items)
+    if items and all(isinstance(item, list | tuple | sp.Tuple) for item in items):
+        if len({len(row) for row in items}) == 1:
+            return sp.Matrix([list(_entries(row)) for row in items])
+    elif items:
+        return sp.Matrix([_expression(item, SAME_SHAPE) for item in items])
+    raise EcolibError(f"{SAME_SHAPE}, not {value!r}")
 
 
-def _differs_somewhere(difference: sp.Expr) -> bool:
-    """Whether the expression is visibly not zero at some point that its symbols' assumptions allow."""
-    numbers = random.Random(0)
-    for attempt in range(20):
-        point = {}
-        for symbol in sorted(difference.free_symbols, key=str):
-            sign = (
-                -1 if symbol.is_nonpositive else 1 if symbol.is_nonnegative or attempt < 10 else numbers.choice([-1, 1])
-            )
-            point[symbol] = sign * sp.Rational(numbers.randint(2, 40), 1 if symbol.is_integer else 13)
-        try:
-            value = difference.xreplace(point).evalf(30, strict=True)
-        except (sp.PrecisionExhausted, ValueError, TypeError):
-            continue
-        if (value.is_real and value != 0) or (
-            difference.has(sp.I) and value.is_number and value.is_finite and value != 0
-        ):
-            return True
-    return False
-
-
-def remainder(printed: sp.Expr, derived: sp.Expr) -> sp.Expr:
-    """Printed minus derived: zero if they are identical, and otherwise shown to differ somewhere."""
-    difference = printed - derived
-    difference = difference.xreplace({f: exact(f, "a constant") for f in difference.atoms(sp.Float)})
-    if difference.has(sp.nan, sp.zoo):
-        raise EcolibError(f"cannot compare {printed} with {derived}: one of them is undefined")
-    if difference == 0 or sp.expand(sp.numer(sp.together(difference))) == 0:
-        return sp.S.Zero
-    if _differs_somewhere(difference):
-        return min(sp.factor(difference), difference, key=sp.count_ops)
-    if sp.simplify(difference) == 0:
-        return sp.S.Zero
-    raise EcolibError(f"could not decide whether {difference} is zero; simplify both formulas first")
+def _substitutions(where: Any, formulas: list[sp.Expr]) -> dict[sp.Expr, sp.Expr]:
+    """The substitutions with each made in all the others, so that their order does not matter."""
+    if not isinstance(where, Mapping | list | tuple | zip):
+        raise EcolibError(f"where= is a dict from symbols to values, not {type(where).__name__}")
+    pairs = [(key, _expression(v, f"where= needs a formula or a number for {key}")) for key, v in dict(where).items()]
+    keys = [_expression(key, "where= replaces symbols") for key, _ in pairs if not isinstance(key, str)]
+    symbols = by_name([*formulas, *keys, *(value for _, value in pairs)])
+    rules = {symbols.get(key, sp.Symbol(key)) if isinstance(key, str) else key: value for key, value in pairs}
+    if len(rules) < len(pairs):
+        raise EcolibError("where= gives two values for one symbol")
+    rules = {key: value for key, value in rules.items() if key != value}
+    needs = {key: [other for other in rules if value.has(other)] for key, value in rules.items()}
+    try:
+        for key in TopologicalSorter(needs).static_order():
+            rules[key] = rules[key].subs({other: rules[other] for other in needs[key]}, simultaneous=True)
+    except CycleError as cycle:
+        circle = " → ".join(map(str, cycle.args[1]))
+        raise EcolibError(f"where= goes round in a circle ({circle}); substitute in the formulas yourself") from None
+    return rules
 
 
 def formula(
@@ -68,8 +72,11 @@ def formula(
     where: Mapping[Any, Any] | None = None,
     damaged: bool = False,
     example: Example | None = None,
+    given: Any = (),
 ) -> Check:
     """Compare a formula as the paper printed it with the derived one: ``holds`` or ``slip``.
+
+    A slip names allowed values at which the two differ.
 
     Parameters
     ----------
@@ -78,33 +85,48 @@ def formula(
     label
         What the formula is, such as ``"$w$"``.
     where
-        Substitutions made in both before they are compared, such as an equilibrium.
+        Substitutions made in both before they are compared, such as an equilibrium. One may use another, in any order.
     damaged
         Our copy is visibly garbled here, so a difference gives ``unreadable``.
     example
         A case in which the difference matters, for the card's **Show me**.
+    given
+        The allowed values, such as ``positive(r, K)``. Without it every symbol is taken to be positive, and the
+        finding says so if that was needed.
     """
     ours, theirs = _entries(derived), _entries(printed)
     if ours.shape != theirs.shape:
         raise EcolibError(f"{SAME_SHAPE}, not {theirs.shape} and {ours.shape}")
-    rows, corrections = [], []
-    for index, (a, b) in enumerate(zip(theirs, ours, strict=True)):
-        difference = remainder(a.subs(where or {}), b.subs(where or {}))
-        if difference != 0:
+    stated = Question(given, ours, theirs, label=label)
+    rules = _substitutions(where or {}, [*ours, *theirs, *stated.given])
+    settled = [[e.subs(rules, simultaneous=True) for e in side] for side in (stated.given, theirs, ours)]
+    question = Question(*settled)
+    if question.given:
+        question.require_allowed_values()
+    outcomes = [compared(a, b, question) for a, b in zip(*settled[1:], strict=True)]
+    used = [sp.Eq(key, value, evaluate=False) for key, value in rules.items() if ours.has(key) or theirs.has(key)]
+    assumed = wording.assumptions([*stated.given, *used], stated.symbols.values())
+
+    rows, corrections, witnesses = [], [], []
+    for index, (a, b, outcome) in enumerate(zip(theirs, ours, outcomes, strict=True)):
+        if not isinstance(outcome, Equal):
             i, j = divmod(index, ours.cols)
             name = "" if len(ours) == 1 else f"entry ({i + 1}, {j + 1})" if ours.cols > 1 else f"entry {i + 1}"
-            rows.append((name, tex(a), tex(b), tex(difference)))
+            rows.append((name, tex(a), tex(b), tex(outcome.difference)))
             corrections.append(headed(", ".join(filter(None, [label, name])) or "It should read", f"${tex(b)}$."))
+            witnesses.append(
+                f"In {name}, {outcome.witness}" if name and outcome.witness else headed("", outcome.witness)
+            )
     if not rows:
-        return Check("holds", "identity", headed(label, "the difference from the derived form reduces to zero."))
-    finding = f"what {'our copy shows' if damaged else 'is printed'} differs from the derived form."
+        equal = [outcome for outcome in outcomes if isinstance(outcome, Equal)]
+        limits = " and ".join(dict.fromkeys(limit for outcome in equal for limit in outcome.limits))
+        by_z3 = any(outcome.by_z3 for outcome in equal)
+        finding = f"the difference from the derived form {'is' if by_z3 else 'reduces to'} zero {limits}".strip() + "."
+        return replace(stated.answer("holds", "proof" if by_z3 else "identity", finding), assumed=assumed)
+    finding = f"what {'our copy shows' if damaged else 'is printed'} differs from the derived form. {witnesses[0]}"
+    verdict = "unreadable" if damaged else "slip"
     return Check(
-        "unreadable" if damaged else "slip",
-        "identity",
-        headed(label, finding),
-        tuple(rows),
-        " ".join(corrections),
-        example,
+        verdict, "identity", headed(label, finding.strip()), tuple(rows), " ".join(corrections), example, assumed
     )
 
 

@@ -2,10 +2,13 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
 
 from .. import markup
 from ..errors import EcolibError, suggest
-from .card import Claim
+from .card import Claim, doubt, ours
+from .judging import Part, judged, with_fixed_checks
 from .verdicts import Check, badge
 
 
@@ -20,12 +23,29 @@ class Paper(Mapping[str, Claim]):
         id: str,
         where: str,
         statement: str,
-        *checks: Check,
+        *checks: Part,
+        printed: Mapping[str, Any] | None = None,
+        corrected: Mapping[str, Any] | None = None,
+        title: str = "",
         correction: str = "",
         note: str = "",
-        backing: Sequence[Check] = (),
+        doubt: str = "",
+        backing: Sequence[Part] = (),
+        key: bool = False,
+        ours: bool = False,
     ) -> Claim:
         """Record a claim and return its card. Text may hold ``$maths$``.
+
+        What the paper printed and what is true instead are two inputs to one check, and both are run::
+
+            paper.claim(
+                "my-slope", "Equation (3)", "The slope is $@slope$.",
+                lambda slope: formula(slope, derived),
+                printed={"slope": r - r * N / K},
+                corrected={"slope": r - 2 * r * N / K},
+            )
+
+        Edit what is printed, and the card turns. What was written for the old verdict is then left out.
 
         Parameters
         ----------
@@ -34,28 +54,40 @@ class Paper(Mapping[str, Claim]):
         where
             The place in the paper.
         statement
-            What the paper says, in your own words.
+            What the paper says, in your own words. ``@name`` or ``@{name}`` typesets a printed input.
         *checks
-            One for each part of the statement. The gravest verdict is the claim's.
+            For each part of the statement, a check, or a function that takes inputs by name and returns a check or a
+            list of them. The gravest verdict is the claim's.
+        printed
+            The inputs as the paper has them: formulas, conditions, digits or words, or lists of these. ``None`` is
+            something illegible; the checks that need it are run on its correction, and give ``unreadable``.
+        corrected
+            New values for the inputs that are at fault. With them every check must hold, or be ``not refuted``.
+        title
+            What was found, in plain words.
         correction
-            What is true instead. Needed unless the claim holds or its checks can write it; dropped if it holds.
+            What is true instead, with ``@name`` for each corrected input; by default, the statement. Without
+            ``printed`` it is plain text, needed unless the claim holds or its checks can write it.
         note
             A remark, such as whether later results inherit a slip.
+        doubt
+            What in your copy of the paper could change the verdict. It is shown wherever the verdict is.
         backing
-            Checks of the correction and the note. Each must hold.
+            Checks of the note, and of anything more that the correction says. Each must hold.
+        key
+            This is one of the paper's main cards.
+        ours
+            The statement is your own question about the paper, and is not counted against it.
         """
         if not isinstance(id, str) or not re.fullmatch(r"[a-z][a-z0-9]*(-[a-z0-9]+)*", id):
             raise EcolibError(f"a claim's id is lower-case words joined by hyphens, not {id!r}")
-        if not checks or not all(isinstance(check, Check) for check in (*checks, *backing)):
+        if not checks or not all(isinstance(part, Check) or callable(part) for part in (*checks, *backing)):
             raise EcolibError(f"{id}: a claim needs one or more checks, such as formula(printed, derived)")
-        for check in backing:
-            if not check:
-                raise EcolibError(f"{id}: a check behind the correction does not hold: {check}")
-        failed = [check for check in checks if not check]
-        if not correction and not all(check.correction for check in failed):
-            raise EcolibError(f"{id} does not hold, so say what is true with correction=. Found: {failed[0]}")
-        correction = (correction or " ".join(check.correction for check in failed)) if failed else ""
-        self._claims[id] = Claim(id, where, statement, checks, correction, note, tuple(backing))
+        draft = Claim(id, where, statement, (), correction, note, (), title, key, doubt, ours)
+        if printed is None and corrected is None and not any(map(callable, (*checks, *backing))):
+            self._claims[id] = with_fixed_checks(draft, checks, backing)
+        else:
+            self._claims[id] = judged(replace(draft, printed=printed or {}), checks, corrected or {}, backing)
         return self._claims[id]
 
     def __getitem__(self, id: str) -> Claim:
@@ -76,12 +108,12 @@ class Paper(Mapping[str, Claim]):
         rows = [
             [
                 f'<a href="#{c.id}">{markup.prose(c.where)}</a>',
-                f"<p>{markup.prose(c.statement)}</p>",
+                f"<p>{markup.prose(c.title or c.statement)}{ours(c.ours)}</p>{doubt(c.doubt)}",
                 f'{badge(c.verdict)}<br><small class="ecolib-evidence">{c.evidence}</small>',
             ]
             for c in self.values()
         ]
-        table = markup.html_table(["Where", "Claim", "Verdict"], rows)
+        table = markup.html_table(["Where", "Finding", "Verdict"], rows)
         return f'<div class="ecolib-verdicts">{table}</div>'
 
 

@@ -58,7 +58,7 @@ def test_damage_excuses_only_a_difference():
 
 def test_identities_that_need_more_than_expansion():
     assert formula(sp.sin(a) ** 2 + sp.cos(a) ** 2, 1)
-    assert not formula(sp.sqrt(a**2), a)
+    assert not formula(sp.sqrt(a**2), a, given=a < 1)
     assert not formula(a + sp.Rational(1, 10**60), a)
     assert not formula(sp.I * a, -sp.I * a)
 
@@ -122,7 +122,7 @@ def test_signs_of_denominators_and_roots_are_respected():
     assert equivalent(a / b**3 > 0, a * b > 0)
     assert equivalent(a / b**2 > 0, a > 0)
     assert always(sp.sqrt(a**2 + 1) > a)
-    assert always(1 / sp.sqrt(a) > 0)
+    assert always(1 / sp.sqrt(a) > 0, given=a > 0)
     assert always(sp.Max(a, b) >= sp.Min(a, b))
     assert always(sp.sqrt(a**2) <= a).verdict == "false"
 

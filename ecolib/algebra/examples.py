@@ -1,0 +1,165 @@
+"""The search for a point at which some statements are true and others false, or for a proof that there is none.
+
+No one way of putting a question suits z3 every time. So each is put in several forms, which take turns.
+"""
+
+import random
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import product
+
+import sympy as sp
+
+from .deadline import clock, within
+from .elimination import eliminated, positive_symbols, solved
+from .reals import SECONDS, Effort, Problem, Undecided, efforts
+from .statements import Point, Some, Statement, in_order, negated, substituted, where_false, where_true
+from .truth import truth
+
+SAMPLES = 2000
+# Samples are spread evenly over this many decades on either side of 1.
+DECADES = 2
+# The share of the remaining time that rewriting a question may take.
+REWRITING = 1 / 3
+
+
+@dataclass
+class _Form:
+    """One way to put a question.
+
+    ``solutions`` give the symbols that were solved for. A form that is not ``exact`` asks for less than the question:
+    if it has no example, the question has none, but an example of it must be checked.
+    """
+
+    condition: Statement
+    solutions: Point = field(default_factory=dict)
+    exact: bool = True
+
+    @cached_property
+    def problem(self) -> Problem:
+        return Problem(sp.And.make_args(self.condition))
+
+    def samples(self) -> Iterator[Point]:
+        """Points with short decimals that meet the condition, found at random. Large inequalities need this."""
+        symbols, draw = in_order(self.condition.free_symbols), random.Random(0)
+        if self.condition.has(Some, sp.CRootOf) or any(s.is_positive is False for s in symbols):
+            return
+        positive = positive_symbols(sp.And.make_args(self.condition))
+        signs = [(1,) if symbol in positive or symbol.is_nonnegative else (1, -1) for symbol in symbols]
+        seems_met = sp.lambdify(symbols, self.condition, "math", dummify=True)
+        for _ in range(SAMPLES):
+            digits = [f"{draw.choice(sign) * 10 ** draw.uniform(-DECADES, DECADES):.1g}" for sign in signs]
+            with suppress(ArithmeticError, ValueError, TypeError):
+                if not seems_met(*map(float, digits)):
+                    continue
+                point = dict(zip(symbols, map(sp.Rational, digits), strict=True))
+                if truth(self.condition, point):
+                    yield point
+
+
+def _cases(condition: Statement) -> list[list[Statement]]:
+    """The condition as alternatives, in each of which every ``Some`` is simply asserted or denied."""
+    if isinstance(condition, sp.And):
+        return [[part for case in cases for part in case] for cases in product(*map(_cases, condition.args))]
+    if isinstance(condition, sp.Or) and condition.has(Some):
+        return [case for part in condition.args for case in _cases(part)]
+    return [[condition]]
+
+
+class _Case:
+    """One alternative, with the forms that it has been put in so far."""
+
+    def __init__(self, parts: list[Statement], end: float) -> None:
+        self.condition, self.end = sp.And(*parts), end
+        self.plain = [part for part in parts if not part.has(Some)]
+        self.asserted = [part for part in parts if isinstance(part, Some)]
+        self.denied = [part.args[0] for part in parts if isinstance(part, sp.Not)]
+        self.forms: dict[Callable[[], _Form], _Form | None] = {}
+
+    @cached_property
+    def named(self) -> Statement:
+        """Each solution that is said to exist gets a name. What is denied of all solutions is denied of that one."""
+        parts, tested = list(self.plain), {some.equations for some in self.asserted if some.test != sp.true}
+        for some in self.asserted:
+            if some.test != sp.true or some.equations not in tested:
+                denials = [negated(other.test) for other in self.denied if other.equations == some.equations]
+                names = {unknown: sp.Dummy(unknown.name) for unknown in some.unknowns}
+                parts.append(substituted(sp.And(some.equations, some.test, *denials), names))
+        return sp.And(*parts)
+
+    def as_given(self) -> _Form:
+        return _Form(self.named, exact=not self.denied)
+
+    def solved_for_parameters(self) -> _Form:
+        return _Form(*solved(self.named, self.condition.free_symbols), exact=not self.denied)
+
+    def without_unknowns(self) -> _Form:
+        def rid(some: Some) -> Statement:
+            return eliminated(some.unknowns, sp.And(some.equations, some.test), self.plain)
+
+        denials = [negated(rid(some)) for some in self.denied]
+        return _Form(*solved(sp.And(*self.plain, *map(rid, self.asserted), *denials), ()))
+
+    def whole(self, form: _Form, point: Point) -> Point | None:
+        """A form's example as an example of the question, if it is one."""
+        symbols = self.condition.free_symbols.union(*(value.free_symbols for value in form.solutions.values()))
+        point = {s: sp.Integer(-1 if s.is_nonpositive else 1) for s in symbols} | point
+        point |= {symbol: value.xreplace(point) for symbol, value in form.solutions.items()}
+        point = {symbol: point[symbol] for symbol in in_order(self.condition.free_symbols)}
+        return point if form.exact or truth(self.condition, point) else None
+
+    def attempt(self, effort: Effort) -> Point | None:
+        """An example, or None if it is proved that there is none. Raises Undecided."""
+        ways = [self.as_given, self.solved_for_parameters]
+        if self.asserted or self.denied:
+            ways = [self.solved_for_parameters, self.without_unknowns, self.as_given]
+        for way in ways:
+            if is_new := way not in self.forms:
+                self.forms[way] = within(REWRITING * (self.end - clock()), way)
+            if (form := self.forms[way]) is None or clock() > self.end:
+                continue
+            try:
+                if (point := form.problem.attempt(effort)) is None:
+                    return None
+                if not form.exact and self.whole(form, point) is None:
+                    self.forms[way] = None
+            except Undecided:
+                point = next(form.samples(), None) if is_new else None
+            if point is not None and (example := self.whole(form, point)) is not None:
+                return example
+        raise Undecided("z3 could not decide")
+
+
+def _with_fixed_exponents(true: list[Statement], false: list[Statement]) -> tuple[list[Statement], list[Statement]]:
+    """An exponent that one of the true statements sets to a number is replaced by it, as z3 has no such powers."""
+    exponents = {s for part in true + false for power in part.atoms(sp.Pow) for s in power.exp.free_symbols}
+    settings = [part.canonical for part in true if isinstance(part, sp.Eq)]
+    values = {eq.lhs: eq.rhs for eq in settings if eq.lhs in exponents and eq.rhs.is_Rational}
+    if not values:
+        return true, false
+    fixed = [sp.Eq(symbol, value) for symbol, value in values.items()]
+    return [part.xreplace(values) for part in true] + fixed, [part.xreplace(values) for part in false]
+
+
+def find(true: Iterable[Statement], false: Iterable[Statement] = (), seconds: float = SECONDS) -> Point | None:
+    """Exact values at which each of ``true`` is true and each of ``false`` is false.
+
+    None means that z3 proved that there are none. Raises Undecided if neither is found in time.
+    """
+    end, (true, false) = clock() + seconds, _with_fixed_exponents(list(true), list(false))
+    condition = sp.And(*map(where_true, true), *map(where_false, false))
+    symbols = in_order(set().union(*(statement.free_symbols for statement in true + false)))
+    cases = [_Case(parts, end) for parts in _cases(condition)]
+    for effort in efforts(end):
+        for case in list(cases):
+            with suppress(Undecided):
+                if (point := case.attempt(effort)) is not None:
+                    return {s: point.get(s, sp.Integer(-1 if s.is_nonpositive else 1)) for s in symbols}
+                cases.remove(case)
+        if not cases:
+            return None
+        if all(len(case.forms) > 1 and not any(case.forms.values()) for case in cases):
+            break
+    raise Undecided("z3 could not decide")
