@@ -43,10 +43,25 @@ def test_published_pages_claims_and_explorers_remain(claims, name):
 def test_claims_json_is_the_cards(claims):
     assert len(claims) >= 135
     for claim in claims:
-        assert list(claim) == ["id", "chapter", "where", "statement", "verdict", "evidence", "correction"]
+        assert list(claim)[:7] == ["id", "chapter", "where", "statement", "verdict", "evidence", "correction"]
+        assert list(claim)[7:] == ["title", "note", "page", "key", "doubt", "ours", "corrected"]
+        assert claim["page"] == f"chapters/{claim['chapter']}.html"
+        assert claim["title"]
+        needs_correction = claim["verdict"] not in ("holds", "unreadable")
+        assert claim["corrected"] in (("holds", "not refuted") if needs_correction else ("",))
         card = page(claim["chapter"]).find(id=claim["id"], class_="ecolib-claim")
         assert card.select_one(".ecolib-verdict").text.split()[-1] == claim["verdict"]
         assert bool(claim["correction"]) == (claim["verdict"] != "holds")
+
+
+def test_a_doubt_is_shown_wherever_its_verdict_is(claims):
+    doubted = [claim for claim in claims if claim["doubt"]]
+    assert doubted
+    for claim in doubted:
+        chapter, address = page(claim["chapter"]), f"#{claim['id']}"
+        assert chapter.select_one(f"{address} .ecolib-doubt")
+        assert chapter.select_one(f'.ecolib-verdicts tr:has(a[href="{address}"]) .ecolib-doubt')
+        assert page("errata").select_one(f'.ecolib-errata li:has(a[href$="{address}"]) .ecolib-doubt')
 
 
 def test_few_claims_rest_on_argument_alone(claims):
@@ -55,7 +70,7 @@ def test_few_claims_rest_on_argument_alone(claims):
 
 def test_the_csv_and_the_errata_hold_the_same_claims(claims):
     with (SITE / "claims.csv").open(encoding="utf-8-sig", newline="") as file:
-        assert list(csv.DictReader(file)) == claims
+        assert [row | {key: json.loads(row[key]) for key in ("key", "ours")} for row in csv.DictReader(file)] == claims
     rows = [(row.a["href"], row["data-verdict"]) for row in page("errata").select(".ecolib-errata li")]
     assert rows == [(f"{claim['chapter']}.html#{claim['id']}", claim["verdict"]) for claim in claims]
 

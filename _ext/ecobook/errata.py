@@ -1,7 +1,8 @@
 """claims.json, claims.csv, and all that the site says about verdicts, gathered from the cards.
 
 The directives: ``{errata}``, ``{verdict-counts}``, and ``{claim} id`` to repeat a card.
-The role: ``{claim-count}`` with a verdict, a kind of evidence or ``all``.
+The role: ``{claim-count}`` with a verdict, a kind of evidence, ``doubt`` or ``all``. It counts the papers' claims;
+``{claim-count}`ours``` counts the book's own questions.
 """
 
 import csv
@@ -9,6 +10,7 @@ import json
 import re
 from html import escape
 from pathlib import Path
+from typing import Any
 
 from docutils import nodes
 from sphinx.application import Sphinx
@@ -17,13 +19,15 @@ from sphinx.util import logging
 from sphinx.util.docutils import SphinxDirective, SphinxRole
 from sphinx.util.osutil import relative_uri
 
+from ecolib.claims.card import doubt, ours
 from ecolib.claims.verdicts import EVIDENCE, VERDICTS, badge
 from ecolib.markup import html_table, prose
 
 from .outputs import data_in, html_outputs
 
-FIELDS = ("id", "chapter", "where", "statement", "verdict", "evidence", "correction")
-Record = dict[str, str]
+FIELDS = ["id", "chapter", "where", "statement", "verdict", "evidence", "correction"]
+FIELDS += ["title", "note", "page", "key", "doubt", "ours", "corrected"]
+Record = dict[str, Any]
 logger = logging.getLogger(__name__)
 
 
@@ -43,14 +47,29 @@ class _Role(SphinxRole):
         return [Pending(kind=self.name, argument=self.text)], []
 
 
+def unfinished(claim: Record) -> list[str]:
+    """What keeps a card out of the book."""
+    faults = list(claim["problems"])
+    if claim["verdict"] not in VERDICTS:
+        faults.append(f"it is {claim['verdict']}, which is no verdict")
+    elif claim["verdict"] not in ("holds", "unreadable") and not claim["corrected"]:
+        faults.append("its correction has not been run; give printed= and corrected=")
+    if not claim["title"]:
+        faults.append("it has no title")
+    return faults
+
+
 def _gather(app: Sphinx, doctree: nodes.document) -> None:
     page, cards = app.env.docname, [node.astext() for node in html_outputs(doctree)]
     chapter = Path(page).name
     app.env.metadata[page]["claims"] = [
-        {**record, "chapter": chapter, "page": page, "card": card}
+        {**record, "chapter": chapter, "docname": page, "page": app.builder.get_target_uri(page), "card": card}
         for card in (cards if chapter in app.config.ecobook_papers else [])
         for record in data_in(card, "data-claim")
     ]
+    for claim in app.env.metadata[page]["claims"]:
+        for fault in unfinished(claim):
+            logger.warning(f"the card {claim['id']} is unfinished: {fault}", location=page)
     # A Markdown link can then name a card as it names a heading.
     anchors = {claim["id"]: (0, claim["id"], claim["id"]) for claim in app.env.metadata[page]["claims"]}
     app.env.metadata[page].setdefault("myst_slugs", {}).update(anchors)
@@ -71,24 +90,39 @@ class _Writer:
 
     def __init__(self, app: Sphinx, page: str) -> None:
         self.app, self.here, self.claims = app, app.builder.get_target_uri(page), _claims(app)
-        self.papers = {claim["page"]: escape(app.env.titles[claim["page"]].astext()) for claim in self.claims}
+        self.papers = {c["docname"]: escape(app.env.titles[c["docname"]].astext()) for c in self.claims}
 
     def link(self, page: str, anchor: str = "") -> str:
         return relative_uri(self.here, self.app.builder.get_target_uri(page)) + (f"#{anchor}" if anchor else "")
 
     def claim_count(self, word: str) -> str:
-        if word not in ("all", *VERDICTS, *EVIDENCE):
-            raise KeyError(word)
-        return str(sum(word in ("all", claim["verdict"], claim["evidence"]) for claim in self.claims))
+        theirs = [claim for claim in self.claims if not claim["ours"]]
+        counts = {"all": len(theirs), "ours": len(self.claims) - len(theirs)}
+        counts["doubt"] = sum(bool(claim["doubt"]) for claim in theirs)
+        for kind in (*VERDICTS, *EVIDENCE):
+            counts[kind] = sum(kind in (claim["verdict"], claim["evidence"]) for claim in theirs)
+        return str(counts[word])
 
     def claim(self, id: str) -> str:
         claim = {claim["id"]: claim for claim in self.claims}[id]
         card = re.sub(r'<p class="ecolib-show".*?</p>', "", claim["card"])
-        return card.replace(f'href="#{id}"', f'href="{self.link(claim["page"], id)}"')
+        return card.replace(f'href="#{id}"', f'href="{self.link(claim["docname"], id)}"')
 
     def verdict_counts(self, _: str) -> str:
         rows = [[badge(word), verdict.meaning, self.claim_count(word)] for word, verdict in VERDICTS.items()]
         return html_table(["Verdict", "Meaning", "Claims"], rows)
+
+    def erratum(self, claim: Record) -> str:
+        html = (
+            f'<li data-verdict="{claim["verdict"]}"><p>{badge(claim["verdict"])} '
+            f'<a href="{self.link(claim["docname"], claim["id"])}">{prose(claim["title"])}</a> '
+            f'<small class="ecolib-evidence">{prose(claim["where"])}; {EVIDENCE[claim["evidence"]]}</small>'
+            f"{ours(claim['ours'])}</p><p>{prose(claim['statement'])}</p>{doubt(claim['doubt'])}"
+        )
+        if claim["correction"]:
+            lead = "Corrected, and not refuted." if claim["corrected"] == "not refuted" else "Correct statement."
+            html += f"<p><strong>{lead}</strong> {prose(claim['correction'])}</p>"
+        return html + (f"<p>{prose(claim['note'])}</p>" if claim["note"] else "") + "</li>"
 
     def errata(self, _: str) -> str:
         boxes = "".join(f'<label><input type="checkbox" value="{v}" checked> {badge(v)}</label>' for v in VERDICTS)
@@ -102,17 +136,7 @@ class _Writer:
         ]
         for page, title in self.papers.items():
             html.append(f'<div class="ecolib-errata"><h3><a href="{self.link(page)}">{title}</a></h3><ul>')
-            for c in (claim for claim in self.claims if claim["page"] == page):
-                correction = f"<p><strong>Correct statement.</strong> {prose(c['correction'])}</p>" * bool(
-                    c["correction"]
-                )
-                note = f"<p>{prose(c['note'])}</p>" if c["correction"] and c["note"] else ""
-                html.append(
-                    f'<li data-verdict="{c["verdict"]}"><p>{badge(c["verdict"])} '
-                    f'<a href="{self.link(page, c["id"])}">{prose(c["where"])}</a> '
-                    f'<small class="ecolib-evidence">{EVIDENCE[c["evidence"]]}</small></p>'
-                    f"<p>{prose(c['statement'])}</p>{correction}{note}</li>"
-                )
+            html += [self.erratum(claim) for claim in self.claims if claim["docname"] == page]
             html.append("</ul></div>")
         return "\n".join(html)
 
@@ -140,7 +164,8 @@ def _write_files(app: Sphinx, error: Exception | None) -> None:
     with Path(app.outdir, "claims.csv").open("w", encoding="utf-8-sig", newline="") as file:
         writer = csv.DictWriter(file, FIELDS)
         writer.writeheader()
-        writer.writerows(records)
+        for record in records:
+            writer.writerow({key: json.dumps(v) if isinstance(v, bool) else v for key, v in record.items()})
 
 
 def setup(app: Sphinx) -> None:

@@ -4,7 +4,7 @@
   const MEANINGS = {
     holds: "it is true as stated",
     sufficient: "it is true, but asks more than it needs",
-    slip: "a printed formula or number differs from the derived one",
+    slip: "a printed formula, number or description differs from the derived one",
     false: "there is a counterexample",
     vacuous: "its hypotheses cannot be met, or are not met where it is applied",
     unreadable: "our copy is too damaged to judge",
