@@ -6,12 +6,14 @@ work about twice as slow.
 """
 
 import inspect
+import math
 import signal
 import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from types import FrameType
 from typing import Any, TypeVar
 
@@ -74,11 +76,21 @@ class _Expired(BaseException):
     """Not an Exception, so that no library's ``except Exception`` swallows it."""
 
 
+_end: ContextVar[float] = ContextVar("end", default=math.inf)
+
+
+def time_left() -> float:
+    """What remains of the present limit, for work that cannot be interrupted. If nothing does, the work ends here."""
+    if (left := _end.get() - clock()) <= 0:
+        raise _Expired
+    return left
+
+
 def within(seconds: float, work: Callable[[], T], tick: Callable[[], None] = lambda: None) -> T | None:
     """The result of work done in sympy, or None if it needs more of this thread's time. ``tick`` is called often."""
     if seconds <= 0:
         return None
-    end = clock() + seconds
+    end = min(clock() + seconds, _end.get())
 
     def look(frame: FrameType | None) -> None:
         if _may_interrupt(frame):
@@ -87,8 +99,11 @@ def within(seconds: float, work: Callable[[], T], tick: Callable[[], None] = lam
             tick()
 
     has_timer = sys.platform not in ("win32", "emscripten") and threading.current_thread() is threading.main_thread()
+    token = _end.set(end)
     try:
         with (_by_signal if has_timer else _by_trace)(look):
             return work()
     except _Expired:
         return None
+    finally:
+        _end.reset(token)

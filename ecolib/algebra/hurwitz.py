@@ -1,6 +1,6 @@
 """The conditions for an equilibrium to exist and to be linearly stable, in the parameters."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import combinations
 
 import sympy as sp
@@ -24,13 +24,20 @@ def _on_face(e: sp.Expr, model: Model, present: Sequence[sp.Symbol], what: str) 
     return e.xreplace(absent)
 
 
-def at_rest(model: Model, present: Sequence[sp.Symbol]) -> Statement:
-    """That the states in ``present`` are positive, and with the others at zero make every rate zero."""
-    parts = [state > 0 for state in present]
+def at_rest(model: Model, present: Sequence[sp.Symbol], names: Mapping[sp.Symbol, sp.Expr] | None = None) -> Statement:
+    """That the states in ``present`` are positive, and with the others at zero make every rate zero.
+
+    ``names`` has symbols to use in place of the states.
+    """
+
+    def there(e: sp.Expr) -> sp.Expr:
+        return _on_face(e, model, present, "the rates are").xreplace(names or {})
+
+    parts = [there(state) > 0 for state in present]
     for state, rate in zip(model.states, steady_rates(model), strict=True):
         growth = per_capita(rate, state) if state in present else None
-        parts.append(sp.Eq(_on_face(rate if growth is None else growth, model, present, "the rates are"), 0))
-        parts += [sp.Ne(_on_face(bottom, model, present, "the rates are"), 0) for bottom in denominators(rate)]
+        parts.append(sp.Eq(there(rate if growth is None else growth), 0))
+        parts += [sp.Ne(there(bottom), 0) for bottom in denominators(rate)]
     return sp.And(*parts)
 
 

@@ -12,7 +12,7 @@ import sympy as sp
 import z3
 
 from ..errors import EcolibError
-from .deadline import clock
+from .deadline import clock, time_left
 from .statements import Point, Some, Statement, in_order
 
 COMPARISONS = {
@@ -54,7 +54,7 @@ def efforts(end: float) -> Iterator[Effort]:
             if (left := end - clock()) <= 0:
                 return
             steps = min(FIRST_STEPS * STEPS_GROWTH**level, 2**31)
-            yield Effort(steps, min(FIRST_SECONDS * SECONDS_GROWTH**level, left), order)
+            yield Effort(steps, min(FIRST_SECONDS * SECONDS_GROWTH**level, left, time_left()), order)
 
 
 class _Translation:
@@ -163,8 +163,12 @@ class Problem:
     def attempt(self, effort: Effort) -> Point | None:
         """Exact values that meet the conditions, or None if it is proved that there are none. Raises Undecided."""
         translation, order = self.translation, effort.order
-        method = "nlqsat" if translation.quantified else "qfnra-nlsat"
-        search = z3.With(method, shuffle_vars=order > 0, reorder=order == 0, seed=order, ctx=translation.context)
+        if translation.quantified:
+            search = z3.Tactic("nlqsat", translation.context)
+        else:
+            search = z3.With(
+                "qfnra-nlsat", shuffle_vars=order > 0, reorder=order == 0, seed=order, ctx=translation.context
+            )
         solver = z3.Then("simplify", search, ctx=translation.context).solver()
         solver.set(rlimit=effort.steps, timeout=max(1, round(1000 * effort.seconds)))
         solver.add(*self.goals, *translation.definitions)

@@ -76,7 +76,7 @@ class AboutEquilibria(Boolean):
 
     def _some(self, test: Statement = sp.true) -> Some:
         names = {state: _unknown(state) for state in self.present}
-        return Some(names.values(), at_rest(self.model, self.present).xreplace(names), test.xreplace(names))
+        return Some(names.values(), at_rest(self.model, self.present, names), test.xreplace(names))
 
     def meaning(self) -> Statement:
         """The statement in comparisons and ``Some``."""
