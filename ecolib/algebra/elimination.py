@@ -5,11 +5,11 @@ Unknowns are eliminated by virtual substitution (Weispfenning, 1997), as far as 
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from functools import lru_cache
 
 import sympy as sp
 
-from .reals import ASSUMPTIONS, FIRST_SECONDS, FIRST_STEPS, Effort, Problem, Undecided
+from .factors import factors
+from .reals import ASSUMPTIONS, FIRST_EFFORT, Problem, Undecided
 from .statements import Point, Some, Statement, comparison, in_order, rewritten, substituted
 
 Positive = frozenset[sp.Symbol]
@@ -34,19 +34,12 @@ def evident_sign(e: sp.Expr, positive: Positive) -> int:
     return signs.pop() if isinstance(e, sp.Add | sp.Min | sp.Max) and len(signs) == 1 else 0
 
 
-@lru_cache(maxsize=2048)
-def _factors(e: sp.Expr) -> list[tuple[sp.Expr, int]]:
-    """The factors of the numerator and the denominator, with their powers."""
-    factors = sp.Mul.make_args(sp.factor(sp.together(e)))
-    return [(f.base, int(f.exp)) if f.is_Pow and f.exp.is_Integer else (f, 1) for f in factors]
-
-
 def simplified(condition: Statement, positive: Positive) -> Statement:
     """The condition with denominators cleared and without factors of evident sign, for those symbols positive."""
 
     def rewrite(gap: sp.Expr, relation: str) -> Statement:
         sign, doubtful = 1, []
-        for factor, power in _factors(gap):
+        for factor, power in factors(gap):
             if known := evident_sign(factor, positive):
                 sign *= known ** abs(power)
             else:
@@ -59,6 +52,12 @@ def simplified(condition: Statement, positive: Positive) -> Statement:
     return rewritten(condition, rewrite)
 
 
+def _with_plain_equations(condition: Statement, positive: Positive) -> Statement:
+    """Only the equations simplified. The rest is cheaper to simplify once they have been used."""
+    parts = sp.And.make_args(condition)
+    return sp.And(*(simplified(part, positive) if isinstance(part, sp.Eq) else part for part in parts))
+
+
 def _polynomials(conditions: Iterable[Statement], unknowns: Iterable[sp.Symbol]) -> Iterator[tuple[sp.Eq, sp.Poly]]:
     """Each equation, as a polynomial in each unknown in which it is one."""
     for equation in (condition for condition in conditions if isinstance(condition, sp.Eq)):
@@ -66,6 +65,12 @@ def _polynomials(conditions: Iterable[Statement], unknowns: Iterable[sp.Symbol])
         for unknown in in_order(gap.free_symbols & set(unknowns)):
             if gap.is_polynomial(unknown):
                 yield equation, sp.Poly(gap, unknown)
+
+
+def factored(condition: Statement) -> Statement:
+    """The whole condition simplified, by what it says itself about the signs of its symbols."""
+    positive = positive_symbols(sp.And.make_args(condition))
+    return sp.And(simplified(condition, positive), *(symbol > 0 for symbol in positive))
 
 
 def solved(condition: Statement, preferred: Iterable[sp.Symbol]) -> tuple[Statement, Point]:
@@ -77,7 +82,7 @@ def solved(condition: Statement, preferred: Iterable[sp.Symbol]) -> tuple[Statem
     solutions: Point = {}
     positive, preferred = positive_symbols(sp.And.make_args(condition)), set(preferred)
     while True:
-        condition = simplified(condition, positive)
+        condition = _with_plain_equations(condition, positive)
         choices: list[tuple[tuple[bool, int, int], sp.Eq, sp.Poly]] = []
         parts = sp.And.make_args(condition)
         # What sympy assumes of a symbol would be lost with the symbol.
@@ -88,10 +93,10 @@ def solved(condition: Statement, preferred: Iterable[sp.Symbol]) -> tuple[Statem
                 uses = sum(part.has(polynomial.gen) for part in parts)
                 choices.append(((polynomial.gen not in preferred, uses, len(choices)), equation, polynomial))
         if not choices:
-            return sp.And(condition, *(symbol > 0 for symbol in positive)), solutions
+            return condition, solutions
         _, equation, polynomial = min(choices, key=lambda choice: choice[0])
         symbol, (slope, constant) = polynomial.gen, polynomial.all_coeffs()
-        rest = [part for part in parts if part != equation] + ([symbol > 0] if symbol in positive else [])
+        rest = [part for part in parts if part != equation]
         step, positive = {symbol: -constant / slope}, positive - {symbol}
         condition = sp.And(sp.Ne(slope, 0), substituted(sp.And(*rest), step))
         solutions = {known: value.xreplace(step) for known, value in solutions.items()} | step
@@ -122,14 +127,16 @@ def _at_root(condition: Statement, quadratic: sp.Poly, side: int) -> Statement:
 
 def _is_plainly_impossible(conditions: Sequence[Statement]) -> bool:
     with suppress(Undecided):
-        return Problem(conditions).attempt(Effort(FIRST_STEPS, FIRST_SECONDS, 0)) is None
+        return Problem(conditions).attempt(FIRST_EFFORT) is None
     return False
 
 
 def eliminated(unknowns: Sequence[sp.Symbol], body: Statement, context: Sequence[Statement]) -> Statement:
     """That some values of the unknowns meet the body, with as few of them as possible, wherever the context holds."""
     own = positive_symbols(sp.And.make_args(body)) & set(unknowns)
-    body = sp.And(simplified(body, positive_symbols(context) | own), *(unknown > 0 for unknown in own))
+    body = _with_plain_equations(body, positive_symbols(context) | own)
+    if all(polynomial.degree() != 1 for _, polynomial in _polynomials(sp.And.make_args(body), unknowns)):
+        body = sp.And(simplified(body, positive_symbols(context) | own), *(unknown > 0 for unknown in own))
     parts, unknowns = sp.And.make_args(body), [unknown for unknown in unknowns if body.has(unknown)]
     if not unknowns:
         return body

@@ -4,6 +4,7 @@ Without quantifiers it uses nlsat (Jovanović and de Moura, 2012), and with them
 """
 
 import operator
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from functools import reduce
 from typing import Any, NamedTuple
@@ -47,6 +48,9 @@ class Effort(NamedTuple):
     order: int
 
 
+FIRST_EFFORT = Effort(FIRST_STEPS, FIRST_SECONDS, 0)
+
+
 def efforts(end: float) -> Iterator[Effort]:
     """Ever greater efforts, until the clock passes ``end``."""
     for level in range(LEVELS):
@@ -57,12 +61,20 @@ def efforts(end: float) -> Iterator[Effort]:
             yield Effort(steps, min(FIRST_SECONDS * SECONDS_GROWTH**level, left, time_left()), order)
 
 
+class _Quotient(NamedTuple):
+    """A polynomial in z3's terms, divided by powers of the numerators of some expressions."""
+
+    top: Any
+    bottom: Counter[sp.Expr]
+
+
 class _Translation:
     """Conditions in z3's terms. A quotient by zero or a root that is not real has an arbitrary value."""
 
     def __init__(self, context: z3.Context, outer: "_Translation | None" = None, bound: Iterable[Any] = ()) -> None:
         self.context, self.outer, self.bound = context, outer, set(bound)
         self.variables: dict[sp.Basic, Any] = {}
+        self.quotients: dict[sp.Expr, _Quotient] = {}
         self.definitions: list[Any] = []
         self.quantified = False
 
@@ -79,30 +91,49 @@ class _Translation:
             return z3.Exists(list(inner.variables.values()), body) if inner.variables else body
         return (z3.And if isinstance(claim, sp.And) else z3.Or)(*map(self.condition, claim.args))
 
-    def sign(self, expression: sp.Expr, zero_test: bool) -> Any:
+    def sign(self, e: sp.Expr, zero_test: bool = False) -> Any:
         """A polynomial with the expression's sign, or only with its zeros."""
-        top, bottom = sp.fraction(sp.together(expression))
-        if zero_test:
-            return self.term(top)
-        odd = [base for base, power in bottom.as_powers_dict().items() if not power.is_even]
-        roots = any(not power.is_Integer for power in bottom.as_powers_dict().values())
-        return reduce(operator.mul, map(self.term, [bottom] if roots else odd), self.term(top))
+        top, bottom = self.quotient(e)
+        return top if zero_test else self.times(top, Counter({base: power % 2 for base, power in bottom.items()}))
 
     def term(self, e: sp.Expr) -> Any:
-        if self.outer is not None and not e.free_symbols & self.bound:
-            return self.outer.term(e)
+        top, bottom = self.quotient(e)
+        return top / self.times(1, bottom) if bottom else top
+
+    def times(self, start: Any, powers: Counter[sp.Expr]) -> Any:
+        """Multiply by these powers of the numerators of expressions."""
+        return reduce(operator.mul, (self.quotient(base).top for base in powers.elements()), start)
+
+    def quotient(self, e: sp.Expr) -> _Quotient:
+        if e not in self.quotients:
+            outer = None if self.outer is None or e.free_symbols & self.bound else self.outer
+            self.quotients[e] = outer.quotient(e) if outer else self.new_quotient(e)
+        return self.quotients[e]
+
+    def new_quotient(self, e: sp.Expr) -> _Quotient:
+        if e.is_Add:
+            terms = [self.quotient(term) for term in e.args]
+            common = reduce(operator.or_, (term.bottom for term in terms))
+            return _Quotient(reduce(operator.add, (self.times(top, common - bottom) for top, bottom in terms)), common)
+        if e.is_Mul or (e.is_Pow and e.exp.is_Integer and e.exp > 0):
+            tops, bottoms = zip(*map(self.quotient, e.args if e.is_Mul else [e.base] * int(e.exp)), strict=True)
+            return _Quotient(reduce(operator.mul, tops), sum(bottoms, Counter()))
+        if e.is_Pow and e.exp.is_Rational and e.exp < 0:
+            base, power = (e.base, int(-e.exp)) if e.exp.is_Integer else (sp.Pow(e.base, -e.exp, evaluate=False), 1)
+            inverted = Counter({inner: power * times for inner, times in self.quotient(base).bottom.items()})
+            return _Quotient(self.times(z3.RealVal(1, self.context), inverted), Counter({base: power}))
+        return _Quotient(self.leaf(e), Counter())
+
+    def leaf(self, e: sp.Expr) -> Any:
         if e.is_Rational:
             return z3.RealVal(str(e), self.context)
-        if e.is_Add or e.is_Mul:
-            return reduce(operator.add if e.is_Add else operator.mul, map(self.term, e.args))
         if e.is_Symbol:
             return self.symbol(e)
         if e.is_Pow and e.exp.is_Rational:
-            base = self.term(e.base) if e.exp.is_Integer else self.root(e.base, e.exp.q)
-            power = reduce(operator.mul, [base] * abs(e.exp.p))
-            return power if e.exp > 0 else 1 / power
+            return reduce(operator.mul, [self.root(e.base, e.exp.q)] * e.exp.p)
         if isinstance(e, sp.Abs):
-            return z3.If(self.sign(e.args[0], False) >= 0, 1, -1) * self.term(e.args[0])
+            inner = self.term(e.args[0])
+            return z3.If(inner >= 0, inner, -inner)
         if isinstance(e, sp.Min | sp.Max):
             first = operator.le if isinstance(e, sp.Min) else operator.ge
             return reduce(lambda a, b: z3.If(first(a, b), a, b), map(self.term, e.args))
@@ -131,7 +162,7 @@ class _Translation:
         key = sp.Tuple(base, degree)
         if key not in self.variables:
             root = self.declare(key)
-            top, bottom = map(self.term, sp.fraction(sp.together(base)))
+            top, bottom = self.quotient(base).top, self.times(z3.RealVal(1, self.context), self.quotient(base).bottom)
             is_root = z3.And(root >= 0, reduce(operator.mul, [root] * degree) * bottom == top)
             self.definitions.append(z3.Or(is_root, top * bottom < 0, bottom == 0))
         return self.variables[key]

@@ -57,9 +57,10 @@ def radicands(e: sp.Basic) -> list[sp.Expr]:
 
 def comparison(gap: sp.Expr, relation: str) -> Statement:
     """The statement ``gap > 0``, or the like. It is false if the gap is not a real number."""
-    if gap.has(sp.nan, sp.zoo, sp.I) or gap.is_extended_real is False:
+    if gap.has(sp.nan, sp.zoo, sp.I) or (gap.is_number and gap.is_extended_real is False):
         return sp.false
-    return sp.Rel(gap, 0, relation)
+    # sympy would spend long on the sign of a large formula, and seldom find it.
+    return sp.Rel(gap, 0, relation, evaluate=gap.is_number)
 
 
 def _no_zero_denominator(e: sp.Basic) -> list[Statement]:

@@ -6,9 +6,10 @@ import sympy as sp
 
 from ..errors import EcolibError
 from .reals import COMPARISONS, witness
-from .statements import Some, Statement, denominators, in_basic_terms, radicands, substituted, where_true
+from .statements import Point, Some, Statement, denominators, in_basic_terms, radicands, substituted, where_true
 
 DIGITS = 20
+MOST_SOLUTIONS = 8
 
 
 def is_zero(number: sp.Expr) -> bool:
@@ -50,6 +51,21 @@ def _compared(statement: sp.Rel, values: Mapping[sp.Symbol, sp.Expr]) -> bool | 
     return sign is not None and COMPARISONS[statement.rel_op](sign, 0)
 
 
+def solution(some: Some, values: Mapping[sp.Symbol, sp.Expr]) -> Point | None:
+    """Values of the unknowns that make the statement true at these values of the other symbols, if there are any."""
+    equations, test = (substituted(where_true(part), values) for part in (some.equations, some.test))
+    # Equations have few solutions as a rule, and testing each is far quicker than handing z3 a long test.
+    others: list[Statement] = []
+    while some.unknowns and equations.has(sp.Eq) and len(others) < MOST_SOLUTIONS:
+        if (found := witness([equations, *others])) is None:
+            return None
+        found = dict.fromkeys(some.unknowns, sp.S.One) | found
+        if truth(test, found):
+            return found
+        others.append(sp.Or(*(sp.Ne(unknown, value) for unknown, value in found.items())))
+    return witness([equations, test, *others])
+
+
 def truth(statement: Statement, values: Mapping[sp.Symbol, sp.Expr]) -> bool | None:
     """Whether the statement is true at these values. None if that hangs on a quotient by zero."""
     if isinstance(statement, sp.Rel):
@@ -65,7 +81,7 @@ def truth(statement: Statement, values: Mapping[sp.Symbol, sp.Expr]) -> bool | N
             undefined |= answer is None
         return None if undefined else not decisive
     if isinstance(statement, Some):
-        return witness([substituted(where_true(part), values) for part in statement.args[1:]]) is not None
+        return solution(statement, values) is not None
     if isinstance(statement, sp.Implies | sp.Equivalent | sp.Xor):
         return truth(in_basic_terms(statement), values)
     return bool(where_true(statement))

@@ -48,7 +48,7 @@ def _familiar(question: Question, found: Point, true: list[Statement], false: li
 def _equilibrium(question: Question, about: AboutEquilibria, values: Point) -> tuple[Point | None, bool]:
     """The equilibrium that matters at these values, if there is one, and whether it is unstable."""
     if question.hidden:
-        return {state: values[state] for state in about.model.states}, not question.truth(about, values)
+        return {state: values.get(state, sp.S.Zero) for state in about.model.states}, not question.truth(about, values)
     unstable = about.equilibrium(values, unstable=True) if about.asks_stability else None
     return unstable or about.equilibrium(values), unstable is not None
 

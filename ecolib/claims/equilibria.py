@@ -7,9 +7,9 @@ from typing import Any, NoReturn
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from ..algebra.examples import find
 from ..algebra.hurwitz import at_rest, jacobian_at_rest, routh_hurwitz
 from ..algebra.statements import Point, Some, Statement, denominators
+from ..algebra.truth import solution
 from ..errors import EcolibError
 from ..markup import tex
 from ..model import Model, delay, known, require_model
@@ -86,9 +86,8 @@ class AboutEquilibria(Boolean):
 
     def equilibrium(self, values: Mapping[sp.Symbol, sp.Expr], unstable: bool = False) -> Point | None:
         """One such equilibrium at these values of the parameters, or one that is not stable, if there is any."""
-        fixed = [sp.Eq(symbol, value) for symbol, value in values.items() if symbol in self.free_symbols]
-        point = find([at_rest(self.model, self.present), *fixed], [self.stability()] if unstable else [])
-        return None if point is None else {state: point.get(state, sp.S.Zero) for state in self.model.states}
+        point = solution(self._some(sp.Not(self.stability()) if unstable else sp.true), values)
+        return None if point is None else {state: point.get(_unknown(state), sp.S.Zero) for state in self.model.states}
 
 
 def present_states(model: Model, present: str | Iterable[Any]) -> tuple[sp.Symbol, ...]:

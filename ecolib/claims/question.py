@@ -68,6 +68,7 @@ class Question:
         self.about = sorted(set().union(*(part.atoms(AboutEquilibria) for part in self.given + asked)), key=str)
         self.hidden: list[Statement] = []
         self.coordinates = ""
+        self.usual = self.about[0].model.values if self.about else {}
         self.meanings = self.timed(lambda: self._meanings(asked)) if self.about else {}
 
     def _meanings(self, asked: list[Statement]) -> dict[Statement, Statement]:
@@ -81,7 +82,9 @@ class Question:
             raise EcolibError("a condition mentions a state, and it is unclear at which of the equilibria")
         if any(not about.asks_stability for part in asked for about in part.atoms(AboutEquilibria)):
             raise EcolibError("a condition for an equilibrium to exist cannot mention its states; use the parameters")
-        absent = [sp.Eq(state, 0) for state in first.model.states if state not in first.present]
+        absent = [
+            sp.Eq(state, 0) for state in first.model.states if state not in first.present and not state.is_positive
+        ]
         self.hidden = [at_rest(first.model, first.present), *absent]
         self.coordinates = f"The states stand for any one equilibrium {first.which}."
         return {about: about.stability() if about.asks_stability else sp.true for about in self.about}
@@ -105,7 +108,7 @@ class Question:
         """Allowed values at which the first statements are true and the second false, or None if there are none."""
         true, false = self.spelt_out([*self.given, *self.hidden, *true]), self.spelt_out(false)
         left = self.end - clock()
-        return self.timed(lambda: find(true, false, min(left, at_most or left)))
+        return self.timed(lambda: find(true, false, min(left, at_most or left), self.usual))
 
     def require_allowed_values(self) -> None:
         """Refuse assumptions from which anything would follow."""
