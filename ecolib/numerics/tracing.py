@@ -22,11 +22,15 @@ INSIDE, BESIDE = 1e-7, 1e-5
 DECADES = 14
 # An equilibrium feels the parameter when that accounts for this share of the terms of an equation.
 FELT = 0.05
+# A seed is ordinary unless its value is below this share of the axis's scale.
+ORDINARY = 0.01
 # A branch has run off to infinity when a state is this many times its largest value at any ordinary seed.
 RUNAWAY = 1e7
 # A state's size is its least value at an ordinary seed, but at least this share of its greatest.
 LEAST_SIZE = 1e-15
 SEARCH_SECONDS = 10.0
+# Branch points whose places agree to this many decimals share their seeds.
+PLACE_DECIMALS = 9
 
 
 class Seeds(NamedTuple):
@@ -44,16 +48,27 @@ class Traced(NamedTuple):
     ends: tuple[End, End]
 
 
-def _seeds_at(problem: Problem, index: int, values: Array, report: Callable[[float], None]) -> tuple[Seeds, Array]:
-    """The equilibria at these values, and how many at each value feel the parameter."""
+class Tracing(NamedTuple):
+    """The curves, whether every search came to a natural end, and the parameter's value at each seed too far off."""
+
+    curves: list[Traced]
+    finished: bool
+    far_off: list[float]
+
+
+def _seeds_at(problem: Problem, index: int, values: Array, report: Callable[[float], None]) -> tuple[Seeds, bool]:
+    """The equilibria at these values, and whether the search came to a natural end."""
     varied = problem.varying({index: values})
-    roots, _ = search(varied, faces(problem.system.size), seconds=SEARCH_SECONDS, report=report)
-    roots = roots.take(roots.isolated)
-    here = varied.take(roots.cell)
+    roots, finished = search(varied, faces(problem.system.size), seconds=SEARCH_SECONDS, report=report)
+    return Seeds(roots.x[:, roots.isolated], values[roots.cell[roots.isolated]]), finished
+
+
+def _feeling(problem: Problem, index: int, seeds: Seeds, values: Array) -> Array:
+    """How many of the seeds at each of these values feel the parameter."""
+    here = problem.varying({index: seeds.values})
     with np.errstate(invalid="ignore"):
-        felt = abs(values[roots.cell] * here.by_parameter(roots.x, index)) > FELT * here.values(roots.x)[1]
-    counts = np.bincount(roots.cell, (felt & ~here.exempt(roots.x)).any(0), len(values))
-    return Seeds(roots.x, values[roots.cell]), counts
+        felt = abs(seeds.values * here.by_parameter(seeds.x, index)) > FELT * here.values(seeds.x)[1]
+    return (values[:, None] == seeds.values[(felt & ~here.exempt(seeds.x)).any(0)]).sum(1)
 
 
 def _first_values(low: float, high: float) -> tuple[Array, Array]:
@@ -77,10 +92,11 @@ class Tracer:
 
     def __init__(self, problem: Problem, index: int, axis: Axis, seeds: Seeds) -> None:
         self.problem, self.index, self.axis = problem, index, axis
-        self.ordinary = abs(seeds.values) >= axis.scale / 100
+        self.ordinary = abs(seeds.values) >= ORDINARY * axis.scale
         self.seeds = seeds
         self.curves: dict[tuple[bool, ...], Curve] = {}
         self.paths: dict[Curve, list[Array]] = {}
+        self.far_off: list[float] = []
         # A signed state is absent only if it stays at zero by itself. Otherwise zero is a value like any other.
         # So it is for a state with an inflow, which is zero only by underflow.
         system = problem.system
@@ -105,7 +121,9 @@ class Tracer:
             report(1 / len(seeds.values))
             curve = self._curve(seeds.x[:, k])
             w, paths = curve.pack(seeds.x[:, k], seeds.values[k]), self.paths.setdefault(curve, [])
-            if np.all(abs(w[:-1]) < curve.farthest) and not any(curve.passes(path, w) for path in paths):
+            if not np.all(abs(w[:-1]) < curve.farthest):
+                self.far_off.append(float(seeds.values[k]))
+            elif not any(curve.passes(path, w) for path in paths):
                 steps, ends = curve.follow(w)
                 paths.append(np.array([step.w for step in steps]))
                 # A seed that is nearly on a face leads nowhere if it lies past the end of a curve that is known.
@@ -116,22 +134,24 @@ class Tracer:
 
 def trace_all(
     problem: Problem, index: int, span: tuple[float, float], known: Seeds, report: Callable[[float], None]
-) -> list[Traced]:
+) -> Tracing:
     """Every curve through the known equilibria, through those that a search finds, and through their branch points."""
     even, small = _first_values(*span)
-    searched, counts = _seeds_at(problem, index, np.r_[even, small], lambda share: report(share / 4))
+    searched, finished = _seeds_at(problem, index, np.r_[even, small], lambda share: report(share / 4))
     seeds = Seeds(np.hstack([known.x, searched.x]), np.r_[known.values, searched.values])
-    axis = _axis(*span, problem.p[index], small, counts[len(even) :])
+    axis = _axis(*span, problem.p[index], small, _feeling(problem, index, searched, small))
     tracer, traced = Tracer(problem, index, axis, seeds), list[Traced]()
     new = list(tracer.trace(seeds, lambda share: report(share * 3 / 4)))
     while new:
         traced += new
         # A branch too short for any seed still starts where another one lets a species in.
-        places = {round(s.w[-1], 9) for one in new for s in one.samples if s.kind in ("branch point", "corner")}
+        forks = [sample for one in new for sample in one.samples if sample.kind in ("branch point", "corner")]
+        places = {round(fork.w[-1], PLACE_DECIMALS) for fork in forks}
         values = axis.value(np.add.outer(sorted(places), [-BESIDE, BESIDE]).ravel())
         values = values[(span[0] < values) & (values < span[1])]
         if not len(values):
             break
-        more, _ = _seeds_at(problem, index, values, lambda share: report(0))
+        more, ended = _seeds_at(problem, index, values, lambda share: report(0))
+        finished &= ended
         new = list(tracer.trace(more, lambda share: report(0)))
-    return traced
+    return Tracing(traced, finished, tracer.far_off)

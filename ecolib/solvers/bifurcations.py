@@ -15,7 +15,7 @@ from ..numerics.hopf import criticality
 from ..numerics.linear import on_a_corner
 from ..numerics.problem import Problem
 from ..numerics.tolerances import SAME_BRANCH, SAME_VALUE, VANISHED, WALL_GAP
-from ..numerics.tracing import Seeds, Traced, trace_all
+from ..numerics.tracing import RUNAWAY, Seeds, Traced, Tracing, trace_all
 from .branches import Branch, SpecialPoint
 from .cross_check import second_opinion
 from .cycles import cycles_along
@@ -150,11 +150,16 @@ def _diagram(
     return Diagram(model, name, span, branches, tuple(points), tuple(notes), question.system)
 
 
-def _notes(question: Question, asked: list[Equilibria], every: list[Traced]) -> list[str]:
+def _notes(question: Question, name: str, asked: list[Equilibria], tracing: Tracing) -> list[str]:
     notes = list(question.notes)
+    if not tracing.finished:
+        notes.append("The search ran out of time or kept finding more, so the diagram may lack some branches.")
+    if tracing.far_off:
+        where = f"{name} = {markup.number(max(tracing.far_off, key=abs), 2)}"
+        notes.append(f"Left out: equilibria over {RUNAWAY:g} times larger than the others, as at {where}.")
     if any(found.continua for found in asked):
         notes.append("At some values there is a continuum of equilibria, which is not drawn.")
-    if any(found.left_out for found in asked) or any(End.FACE in traced.ends for traced in every):
+    if any(found.left_out for found in asked) or any(End.FACE in traced.ends for traced in tracing.curves):
         notes.append(question.left_out("equilibria"))
     return notes
 
@@ -194,5 +199,5 @@ def bifurcations(
         known = np.array([[*e.state.values(), value] for value, found in opinions.items() for e in found or ()])
         known = known.reshape(-1, len(model.states) + 1).T
         problem, index = Problem.of(model, question.system, question.signed), list(model.parameters).index(name)
-        every = trace_all(problem, index, (low, high), Seeds(known[:-1], known[-1]), bar.update)
-    return _diagram(question, name, (low, high), every, _notes(question, asked, every))
+        tracing = trace_all(problem, index, (low, high), Seeds(known[:-1], known[-1]), bar.update)
+    return _diagram(question, name, (low, high), tracing.curves, _notes(question, name, asked, tracing))

@@ -7,6 +7,7 @@ import pytest
 from pytest import approx
 
 from ecolib import EcolibError, bifurcations, models, plot, simulate
+from ecolib.numerics import tracing
 from generated import text_model
 
 
@@ -141,3 +142,19 @@ def test_a_rare_state_without_an_inflow_of_its_own():
 def test_a_branch_that_meets_a_face_at_the_end_of_the_range_comes_once():
     text = "N' = N*(1 - N/1.61) - P*(1 - exp(-1.63*N)); P' = P*(1 - exp(-1.63*N) - d); d = 0.23"
     assert len(diagram(text, "d", (0, 1.04921015)).branches) == 3
+
+
+def test_a_search_that_runs_out_of_time_says_so(monkeypatch):
+    text = "x' = x*(h - x); h = 1"
+    assert "may lack" not in repr(diagram(text, "h", (0.5, 2)))
+    monkeypatch.setattr(tracing, "SEARCH_SECONDS", -1)
+    assert "may lack some branches" in repr(diagram(text, "h", (0.5, 2)))
+
+
+def test_a_search_that_finds_roots_without_end_says_so():
+    assert "may lack some branches" in repr(diagram("x' = sin(x) - h; h = 0.2", "h", (0.2, 0.3)))
+
+
+def test_equilibria_too_far_off_to_follow_are_mentioned():
+    (note,) = diagram("x' = 1 - h*x; h = 1", "h", (0, 1)).notes
+    assert note.startswith("Left out: equilibria over 1e+07 times larger than the others, as at h = ")
