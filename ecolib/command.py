@@ -88,14 +88,14 @@ def analyse(options: argparse.Namespace) -> str:
     model, diagram = reading.model, None
     negative = [name for name, start in model.initial.items() if start < 0]
     signed = options.all or negative
-    totals = [markup.formula(total) for total in conserved_totals(model).values()]
-    notes = _assumptions(reading, negative, totals)
     if options.vary:
         if len(options.vary) > 1:
             raise EcolibError("--vary takes one parameter at a time")
         name, (low, high) = _assignment("--vary", options.vary[0], model, "K=0.01:0.5")
         diagram = bifurcations(model, name, (low, high), signed=signed, conserve=True)
     found = equilibria(model, signed=signed, conserve=True)
+    # By now the model is known to be small enough, and its totals are remembered.
+    notes = _assumptions(reading, negative, [markup.formula(total) for total in conserved_totals(model, ()).values()])
     if options.html:
         _write(options.html, report(found, diagram, notes))
     return (as_json if options.json else as_text)(found, diagram, notes)

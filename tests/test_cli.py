@@ -5,6 +5,7 @@ import pytest
 from pytest import approx
 
 from cases import ROOT
+from ecolib.algebra import conserved
 from ecolib.cli import main
 
 FILE = str(ROOT / "examples" / "rosenzweig-macarthur.ode")
@@ -110,3 +111,13 @@ def test_what_was_left_out_and_eulers_number(capsys, tmp_path):
     result = analysed_text(capsys, tmp_path, "E' = exp(1) - E^2")
     assert (result["equations"], result["left_out"]) == ({"E": "exp(1) - E^2"}, 1)
     assert "negative coordinate" in result["remarks"][0]
+
+
+def test_totals_are_sought_once_and_only_within_the_limit_on_states(capsys, tmp_path, monkeypatch):
+    rates = []
+    monkeypatch.setattr(conserved, "at_values", lambda rate, values: rates.append(rate) or rate.xreplace(values))
+    (tmp_path / "m.ode").write_text("\n".join(f"x{i}' = -x{i}" for i in range(11)))
+    assert main(["analyse", str(tmp_path / "m.ode")]) == 1
+    assert ("at most 10 states" in capsys.readouterr().err, rates) == (True, [])
+    analysed_text(capsys, tmp_path, "prey' = -7*prey*hunter; hunter' = prey*hunter*(7 - hunter)")
+    assert len(rates) == 2

@@ -42,7 +42,7 @@ class Question(NamedTuple):
 
     def conserved(self) -> str:
         """Advice on a continuum that a conserved total explains, if there is such a total."""
-        totals = {} if self.system.determined else conserved_totals(self.model)
+        totals = {} if self.system.determined else conserved_totals(self.model, ())
         names = " and ".join(markup.formula(total) for total in totals.values())
         return f"The model conserves {names}; conserve=True keeps to the level of the start." if totals else ""
 
@@ -71,7 +71,7 @@ def ask(model: Model, signed: Signed, conserve: bool, varied: Collection[str] = 
         )
     if conserve:
         determined = []
-        for state, total in conserved_totals(model, varied).items():
+        for state, total in conserved_totals(model, tuple(varied)).items():
             level = level_of(total, model)
             determined.append((state, state - total + level))
             shown = markup.exact_number(level) if level.is_number else markup.formula(level)

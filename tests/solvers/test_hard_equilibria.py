@@ -9,6 +9,7 @@ from pytest import approx
 
 from cases import STEEP, competitors, coordinates, searched
 from ecolib import EcolibError, Model, equilibria
+from ecolib.algebra import conserved
 from generated import text_model
 
 LOGARITHMS = "x' = 1 - exp(x)/K - exp(y)/(1+exp(x)); y' = exp(x)/(1+exp(x)) - 0.2; K = 1; x(0) = -1; y(0) = -1"
@@ -236,3 +237,12 @@ def test_a_state_that_a_steep_switch_holds_far_down():
 def test_no_roots_are_made_beside_a_jump():
     found = solve("N' = N*(1 - N) - N*P/2 + heav(N - 1)*N; P' = N*P/2 - P/2 - P^2/5")
     assert [point for point in coordinates(found) if point[1]] == [approx((13 / 9, 10 / 9))]
+
+
+def test_a_long_product_is_not_multiplied_out_in_the_search_for_totals(monkeypatch):
+    terms, multiply_out = [], conserved._terms
+    monkeypatch.setattr(conserved, "_terms", lambda e: terms.append(len(found := multiply_out(e))) or found)
+    flow = "*".join(f"(1 + exp(-I/{k}))" for k in range(1, 13))
+    model = text_model(f"S' = I*(1 + S) - S*{flow}; I' = S*{flow} - I - I*S")
+    assert list(conserved.conserved_totals(model, ()).values()) == [sum(model.states)]
+    assert max(terms) < 2**12
