@@ -23,13 +23,13 @@ def _sided_rates(system: System) -> Batched:
     return batched([rate.xreplace(system.now) for rate in system.dynamics], system.x, system.p, system.probe)
 
 
-def linearise(system: System, x: Array, p: Parameters, probe: Array | None = None) -> tuple[Array, Array]:
+def linearise(system: System, x: Array, p: Parameters, probe: Array) -> tuple[Array, Array]:
     """Matrices A[k] and delays t[k], with t[0] = 0, such that u'(t) = sum of A[k] u(t - t[k]) near x.
 
     With many points, they are on the last axis. On a corner, the slopes are those on the side of the probe.
     """
     n, m = len(system.free), len(system.z)
-    values = _linearised(system)(x, p, x if probe is None else probe)
+    values = _linearised(system)(x, p, probe)
     rows = values[: n * (n + m)].reshape(n, n + m, *values.shape[1:])
     if not m:
         return rows[None], np.zeros((1, *values.shape[1:]))

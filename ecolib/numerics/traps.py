@@ -7,8 +7,9 @@ import numpy as np
 from scipy.linalg import solve_continuous_lyapunov
 
 from ..algebra.system import System
-from .arrays import Array, steady_rates
+from .arrays import Array, Parameters, steady_rates
 from .linear import linearise
+from .problem import Problem
 
 UNTRAPPED = -1
 # Radii are shares of the equilibrium. These are tried from the smallest up, each in this many directions.
@@ -22,7 +23,7 @@ CLEARANCE = 0.5
 DELAY_RADIUS, DELAY_CLEARANCE = 1e-3, 0.01
 
 
-def _trapping_radius(system: System, p: Array, rest: Array, units: Array, form: Array) -> float:
+def _trapping_radius(system: System, p: Parameters, rest: Array, units: Array, form: Array) -> float:
     """How far out the full equations are seen to lower u·form·u."""
     directions = np.random.default_rng(0).normal(size=(len(rest), DIRECTIONS))
     directions /= np.sqrt((directions * (form @ directions)).sum(0) / np.linalg.eigvalsh(form)[0])
@@ -39,7 +40,8 @@ def _trapping_radius(system: System, p: Array, rest: Array, units: Array, form: 
 class Traps:
     """The traps round ``rests``, which are rows among ``every`` equilibrium. The starts give each state's size."""
 
-    def __init__(self, system: System, p: Array, rests: Array, every: Array, starts: Array) -> None:
+    def __init__(self, problem: Problem, rests: Array, every: Array, starts: Array) -> None:
+        system, p = problem.system, problem.p
         self.rests, self.forms = rests, []
         self.sizes = np.where(starts.any(1), abs(starts).max(1), 1)
         for rest in rests:
@@ -49,7 +51,8 @@ class Traps:
             if system.z:
                 radius = min(DELAY_RADIUS, DELAY_CLEARANCE * nearest)
             else:
-                jacobian = linearise(system, rest, p)[0][0] / units[:, None] * units
+                feasible_side = problem.inside(rest[:, None])[:, 0]
+                jacobian = linearise(system, rest, p, feasible_side)[0][0] / units[:, None] * units
                 form = solve_continuous_lyapunov(jacobian.T, -form)
                 radius = min(_trapping_radius(system, p, rest, units, form), CLEARANCE * nearest)
             self.forms.append(form / np.linalg.eigvalsh(form)[0] / np.outer(units, units) / radius**2)

@@ -11,6 +11,7 @@ from ..errors import EcolibError
 from ..model import Model, interval, known
 from ..numerics.arrays import Array, floats
 from ..numerics.fates import FAILED, UNTRAPPED, fates
+from ..numerics.problem import Problem
 from ..numerics.traps import Traps
 from .equilibria import Equilibrium, equilibria
 from .grid import grid_axes
@@ -91,7 +92,8 @@ def basins(
     x, y = grid_axes([interval(name, span) for name, span in ranges.items()], size)
     starts = np.repeat(floats(model.initial)[:, None], x.size * y.size, axis=1)
     starts[[names.index(name) for name in varied]] = [grid.ravel() for grid in np.meshgrid(x, y)]
-    found = equilibria(model, feasible_only=starts.min() >= 0, show_progress=show_progress)
+    signed = bool(starts.min() < 0)
+    found = equilibria(model, signed=signed, show_progress=show_progress)
     attractors = tuple(e for e in found if e.stability == "stable")
     if not attractors:
         raise EcolibError("no equilibrium is stable at these parameter values, so there are no basins to map")
@@ -99,7 +101,7 @@ def basins(
         until = DECAY_TIMES / min(-e.eigenvalues[0].real for e in attractors)
     until, p = float(output_times(until)[-1]), floats(model.parameters)
     rests, every = (np.array([[*e.state.values()] for e in some]) for some in (attractors, found))
-    traps = Traps(system, p, rests, every, starts)
+    traps = Traps(Problem.of(model, system, (signed,) * system.size), rests, every, starts)
     with Progress(starts.shape[1], "basins", show_progress) as bar:
         index, reasons = fates(system, p, starts, until, traps, bar.update)
     failures = {divmod(cell, len(x)): reason for cell, reason in sorted(reasons.items())}

@@ -113,3 +113,8 @@ def test_the_only_progress_shown_is_that_of_the_map(shown, monkeypatch, capsys):
 def test_bad_input_is_named(model, ranges, message):
     with pytest.raises(EcolibError, match=message):
         basins(model, ranges)
+
+
+def test_an_attractor_on_a_corner_is_judged_from_the_feasible_side():
+    model = text_model("x' = if(x>0)then(x*(x - 1)*(2 - x))else(x); y' = 1 - y")
+    assert reached(basins(model, {x: (0.1, 2.5), y: (0, 2)}, 4), "x") == approx(np.array([[0, 0, 2, 2]] * 4))
