@@ -7,17 +7,16 @@ from pathlib import Path
 from typing import Any
 
 import nbformat
-import zmq
 from nbclient import NotebookClient
-from traitlets.config import Config
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "_ext"))
+from ecobook.kernels import CONFIG, ENVIRONMENT
 
 CHAPTERS = Path(__file__).parents[1] / "chapters"
 METADATA = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
     "language_info": {"name": "python", "file_extension": ".py", "pygments_lexer": "ipython3"},
 }
-# ipykernel warns about plain TCP.
-KERNEL = Config(KernelManager={"transport_encryption": "auto" if zmq.has("curve") else "disabled"})
 
 
 def tidy(notebook: Any) -> None:
@@ -39,9 +38,8 @@ def refresh(path: Path) -> None:
     """Run one notebook. If a cell fails, the file stays as it was."""
     notebook, begun = nbformat.read(path, as_version=4), time.perf_counter()
     resources = {"metadata": {"path": path.parent}}
-    client = NotebookClient(notebook, kernel_name="python3", coalesce_streams=True, resources=resources, config=KERNEL)
-    # Whether a progress bar appears depends on how busy the machine is, so none may be stored.
-    client.execute(env={**os.environ, "TQDM_DISABLE": "1"})
+    client = NotebookClient(notebook, kernel_name="python3", coalesce_streams=True, resources=resources, config=CONFIG)
+    client.execute(env={**os.environ, **ENVIRONMENT})
     tidy(notebook)
     nbformat.write(notebook, path)
     print(f"{path.name}: {time.perf_counter() - begun:.0f} s")

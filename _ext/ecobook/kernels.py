@@ -9,13 +9,14 @@ from myst_nb.core.execute import direct
 from sphinx.application import Sphinx
 from traitlets.config import Config
 
+# A bar goes to stderr, which fails the build, and whether one appears depends on how busy the machine is.
+ENVIRONMENT = {"TQDM_DISABLE": "1"}
+# ipykernel warns about plain TCP. CurveZMQ, unlike the IPC transport, is also there on Windows.
+CONFIG = Config(KernelManager={"transport_encryption": "auto" if zmq.has("curve") else "disabled"})
+
 
 def setup(app: Sphinx) -> None:
     """Configure every kernel that the build starts."""
-    # A bar goes to stderr, which fails the build, and whether one appears depends on how busy the machine is.
-    os.environ["TQDM_DISABLE"] = "1"
-    # ipykernel warns about plain TCP. CurveZMQ, unlike the IPC transport, is also there on Windows.
-    if zmq.has("curve"):
-        config = Config(KernelManager={"transport_encryption": "auto"})
-        # MyST-NB has no setting that reaches the kernel manager.
-        direct.single_nb_execution = partial(single_nb_execution, config=config)
+    os.environ.update(ENVIRONMENT)
+    # MyST-NB has no setting that reaches the kernel manager.
+    direct.single_nb_execution = partial(single_nb_execution, config=CONFIG)
