@@ -97,10 +97,9 @@ class Formula:
 
     def stray(self) -> EcolibError:
         if self.next == "," and (comma := re.search(r"\d+,\d+", self.text)):
-            thousands = f", or {comma[0].replace(',', '')} if it marks thousands" * (comma[0][-4:-3] == ",")
-            return EcolibError(
-                f"{comma[0]!r} looks like a decimal comma; write {comma[0].replace(',', '.')}{thousands}"
-            )
+            whole, decimals = comma[0].split(",")
+            thousands = f", or {whole}{decimals} if it marks thousands" if len(decimals) == 3 else ""
+            return EcolibError(f"{comma[0]!r} looks like a decimal comma; write {whole}.{decimals}{thousands}")
         if self.next in BRACKETS.values():
             return EcolibError(f"the bracket {self.next!r} closes nothing that is open; check the brackets")
         if not self.next:
@@ -186,7 +185,8 @@ class Formula:
         if self.next != BRACKETS[opening]:
             raise self.stray()
         if len(values) != count:
-            raise EcolibError(f"{owner} takes {count} argument{'s' * (count > 1)}, not {len(values)}; check the commas")
+            arguments = "arguments" if count > 1 else "argument"
+            raise EcolibError(f"{owner} takes {count} {arguments}, not {len(values)}; check the commas")
         self.take()
         self.depth -= 1
         return values
@@ -243,7 +243,8 @@ class Formula:
             level += (token in BRACKETS) - (token in BRACKETS.values())
             if level == 0:
                 break
-            outermost += [token] * (level == 1)
+            if level == 1:
+                outermost.append(token)
         if "t" in outermost or ("T" in outermost and self.scope.find("T") is None):
             return self.delayed(state, sp.expand(TIME - self.bracket()[0]))
         return state
