@@ -1,6 +1,6 @@
 """Small operations on a model's formulas."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
 
 import sympy as sp
@@ -57,21 +57,33 @@ def slopes(rates: Sequence[sp.Expr], variables: Sequence[sp.Symbol]) -> list[sp.
     return [slope(rate, variable) for rate in rates for variable in variables]
 
 
-def magnitude(e: sp.Expr) -> sp.Expr:
-    """The size against which an expression's rounding error is small: roughly, its size if no terms cancelled."""
+def _absolute(e: sp.Expr) -> sp.Expr:
+    return sp.Abs(e, evaluate=False)
+
+
+def gross(e: sp.Expr, size: Callable[[sp.Expr], sp.Expr] = _absolute) -> sp.Expr:
+    """The size that the expression would have if no terms cancelled. ``size`` gives that of a power or a function."""
     if e.is_Atom or e.is_number:
         return abs(e)
     if e.is_Add or e.is_Mul:
-        return e.func(*map(magnitude, e.args))
+        return e.func(*(gross(part, size) for part in e.args))
     if isinstance(e, sp.Piecewise):
-        return sp.Piecewise(*((magnitude(formula), condition) for formula, condition in e.args))
-    if e.is_Pow and e.exp.is_positive:
-        return magnitude(e.base) ** e.exp
-    size = sp.Abs(e, evaluate=False)
-    if e.is_Pow or isinstance(e, sp.Max | sp.Min):
-        return size
-    # Any other function passes the error of its argument on, multiplied by its slope.
-    return size + sp.Abs(e.fdiff(), evaluate=False) * magnitude(e.args[0])
+        return sp.Piecewise(*((gross(formula, size), condition) for formula, condition in e.args))
+    return size(e)
+
+
+def magnitude(e: sp.Expr) -> sp.Expr:
+    """The size against which an expression's rounding error is small: ``gross``, also inside powers and functions."""
+
+    def size(part: sp.Expr) -> sp.Expr:
+        if part.is_Pow and part.exp.is_positive:
+            return magnitude(part.base) ** part.exp
+        if part.is_Pow or isinstance(part, sp.Max | sp.Min):
+            return _absolute(part)
+        # Any other function passes the error of its argument on, multiplied by its slope.
+        return _absolute(part) + _absolute(part.fdiff()) * magnitude(part.args[0])
+
+    return gross(e, size)
 
 
 def simple_zeros(e: sp.Expr) -> sp.Expr:

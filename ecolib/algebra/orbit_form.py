@@ -14,6 +14,7 @@ from sympy.logic.boolalg import to_nnf
 
 from ..markup import formula as as_text
 from .corners import CORNERS, pieces_of
+from .expressions import gross
 from .system import System
 
 # A sum of up to this many switched terms is written out case by case, so that opposite steps cancel exactly.
@@ -54,15 +55,6 @@ def accurate_near_zero(e: sp.Expr) -> sp.Expr:
         return log1p(call.args[0] - 1) if 1 in sp.Add.make_args(call.args[0]) else call
 
     return e.replace(lambda part: part.is_Add, with_expm1).replace(lambda part: part.func == sp.log, with_log1p)
-
-
-def gross(e: sp.Expr) -> sp.Expr:
-    """The size that the expression would have if no terms cancelled. Its rounding error is in proportion."""
-    if e.is_Add or e.is_Mul:
-        return e.func(*map(gross, e.args))
-    if isinstance(e, sp.Piecewise):
-        return sp.Piecewise(*((gross(formula), condition) for formula, condition in e.args))
-    return abs(e) if e.is_Number else sp.Abs(e, evaluate=False)
 
 
 def _real(e: sp.Expr) -> sp.Expr:
@@ -106,12 +98,11 @@ class OrbitForm:
 
     def __init__(self, system: System) -> None:
         self.system, self.variables = system, (*system.x, *system.z)
-        self.factored = [growth is not None for growth in system.growth]
+        self.factored = system.per_head
         self.unfactored = [i for i, factored in enumerate(self.factored) if not factored]
         self.thresholds: list[sp.Expr] = []
         self.sides: list[sp.Symbol] = []
-        given = [rate if growth is None else growth for rate, growth in zip(system.rates, system.growth, strict=True)]
-        self.rates = [self._with_sides(accurate_near_zero(rate)) for rate in given]
+        self.rates = [self._with_sides(accurate_near_zero(rate)) for rate in system.growth]
         self.switches = any(threshold.has(*self.variables) for threshold in self.thresholds)
         sentinels = {_real(s) for e in (*self.rates, *self.thresholds) for s in self._sentinels(e)}
         self.sentinels = sorted(sentinels, key=sp.default_sort_key)

@@ -24,8 +24,8 @@ class System:
     ----------
     rates, steady
         The rates as given, and with each delayed state at its present value.
-    growth
-        Each rate per head, or None where the state is not a factor of its own rate.
+    per_head, growth
+        For each state, whether it is a factor of its own rate; and the rate, divided by the state if it is.
     lagged, lags
         For each delayed state, which state it is, and the delay.
     probe
@@ -59,7 +59,9 @@ class System:
         self.lags = [term.args[1].xreplace(rename) for term in terms]
         self.now = {z: self.x[i] for z, i in zip(self.z, self.lagged, strict=True)}
         self.steady = [rate.xreplace(self.now) for rate in self.rates]
-        self.growth = [per_capita(rate, x) for rate, x in zip(self.rates, self.x, strict=True)]
+        divided = [per_capita(rate, x) for rate, x in zip(self.rates, self.x, strict=True)]
+        self.per_head = [quotient is not None for quotient in divided]
+        self.growth = [rate if part is None else part for rate, part in zip(self.rates, divided, strict=True)]
         self.probe = sp.symbols(f"w:{self.size}", real=True)
         self.has_corners = rates.has(*CORNERS)
         self.periodic = rates.has(sp.sin, sp.cos, sp.tan)

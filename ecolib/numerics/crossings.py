@@ -27,7 +27,7 @@ class Sample(NamedTuple):
 
 def _sampled(curve: Curve, steps: list[Step]) -> list[Sample]:
     x, problem = curve.unpack(np.array([step.w for step in steps]).T)
-    return [Sample(*step, np.array(roots)) for step, roots in zip(steps, spectra(problem, x), strict=True)]
+    return [Sample(*step, np.array(roots)) for step, (roots, _) in zip(steps, spectra(problem, x), strict=True)]
 
 
 def _raw_roots(curve: Curve, w: Array) -> tuple[complex, ...]:

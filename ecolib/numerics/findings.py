@@ -14,11 +14,10 @@ from ..algebra.system import System
 from ..model import Model
 from .arrays import Array
 from .families import families_of, on_family
-from .linear import linearise
 from .problem import Problem
 from .roots import Roots, distinct
 from .search import search, undefined_faces
-from .spectrum import is_delayed, spectra
+from .spectrum import spectra
 
 SECONDS_FOR_A_LIMIT = 2.0
 
@@ -29,9 +28,8 @@ def _columns(points: list[tuple[float, ...]], size: int) -> Array:
 
 def _add_roots(rests: list[Rest], problem: Problem, error: Array | None = None) -> None:
     x = _columns([rest.x for rest in rests], problem.system.size)
-    delayed = is_delayed(*linearise(problem.system, x, problem.p, problem.inside(x)))
-    for rest, roots, felt in zip(rests, spectra(problem, x, error), delayed.tolist(), strict=True):
-        rest.roots, rest.delayed = roots, felt
+    for rest, spectrum in zip(rests, spectra(problem, x, error), strict=True):
+        rest.roots, rest.delayed = spectrum
 
 
 def _add_limits(found: Findings, problem: Problem, end: float) -> None:

@@ -37,8 +37,8 @@ def _balances(system: System) -> Batched:
 @lru_cache(maxsize=128)
 def _turnover(system: System) -> Batched:
     per_head = [
-        sp.Piecewise((rate / x, sp.Ne(x, 0)), (0, True)) if growth is None else growth
-        for rate, growth, x in zip(system.rates, system.growth, system.x, strict=True)
+        rate if divided else sp.Piecewise((rate / x, sp.Ne(x, 0)), (0, True))
+        for rate, divided, x in zip(system.growth, system.per_head, system.x, strict=True)
     ]
     sizes = [magnitude(system.in_pieces(rate.xreplace(system.now))) for rate in per_head]
     return batched(sizes, system.x, system.p, system.probe)

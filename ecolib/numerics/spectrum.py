@@ -16,6 +16,8 @@ from .tolerances import ENTRY_NOISE, INPUT_NOISE, SIGNAL_TO_NOISE
 
 CLOSE_TO_AN_AXIS = 1e-2
 Linearisation = tuple[Array, Array]
+# The roots at a point, and whether a delay is felt there, so that they are the rightmost of infinitely many.
+Spectrum = tuple[tuple[complex, ...], bool]
 
 
 def _disturbed(problem: Problem, x: Array, error: Array, seed: int) -> Linearisation:
@@ -48,14 +50,15 @@ def _eigenvalues(matrices: Array) -> Array:
     return np.where(finite[:, None], np.linalg.eigvals(np.where(finite[:, None, None], total, 0)), np.nan) + 0j
 
 
-def spectra(problem: Problem, x: Array, error: Array | None = None) -> list[tuple[complex, ...]]:
+def spectra(problem: Problem, x: Array, error: Array | None = None) -> list[Spectrum]:
     """The roots at each point, rightmost first; none where there is no Jacobian. ``error`` is each point's own."""
     error = np.zeros_like(x) if error is None else error
     matrices, delays = linearise(problem.system, x, problem.p, problem.inside(x))
     disturbed = [_disturbed(problem, x, error, seed) for seed in (0, 1)]
     smooth = np.isfinite(matrices).all((0, 1, 2)) & ~on_a_corner(problem, x)
     roots = list(_without_noise(_eigenvalues(matrices), [_eigenvalues(other) for other, _ in disturbed]))
-    for k in np.flatnonzero(smooth & is_delayed(matrices, delays)):
+    delayed = np.any(matrices.any((1, 2)) & (delays > 0), axis=0)
+    for k in np.flatnonzero(smooth & delayed):
         found = characteristic_roots(matrices[..., k], delays[:, k])
         # Only a root close to one of the axes is worth the work.
         parts = np.where(found.imag == 0, abs(found.real), np.minimum(abs(found.real), abs(found.imag)))
@@ -64,9 +67,4 @@ def spectra(problem: Problem, x: Array, error: Array | None = None) -> list[tupl
             moved = [polished(other[..., k], lags[:, k], found[close]) for other, lags in disturbed]
             found[close] = _without_noise(found[close], moved)
         roots[k] = found
-    return [rightmost_first(some.tolist()) if ok else () for some, ok in zip(roots, smooth, strict=True)]
-
-
-def is_delayed(matrices: Array, delays: Array) -> Array:
-    """Whether a delay is felt at each point, so that it has infinitely many roots."""
-    return np.any(matrices.any((1, 2)) & (delays > 0), axis=0)
+    return [(rightmost_first(some.tolist()) if smooth[k] else (), bool(delayed[k])) for k, some in enumerate(roots)]

@@ -80,7 +80,7 @@ class Survey:
         if not clear.all():
             roots = measure(self.problem, x[:, ~clear], cells[~clear])
             here = self.problem.take(roots.cell)
-            verdicts = np.array([classify(eigenvalues)[0] for eigenvalues in spectra(here, roots.x, roots.error)])
+            verdicts = np.array([classify(*spectrum)[0] for spectrum in spectra(here, roots.x, roots.error)])
             genuine = roots.isolated & here.defined(roots.x)
             facts[:, ~clear] = genuine, genuine & (verdicts == "stable"), genuine & (verdicts == "marginal")
         return facts

@@ -25,7 +25,7 @@ def orbit_code(system: System) -> dict[str, Any]:
     """The rates, per head where that is possible, the delays, and each group of the orbit form's formulas."""
     form = orbit_form(system)
     return {
-        "growth": javascript([rate if g is None else g for rate, g in zip(system.rates, system.growth, strict=True)]),
+        "growth": javascript(system.growth),
         "factored": form.factored,
         "lagged": system.lagged,
         "lags": javascript(system.lags),

@@ -35,16 +35,13 @@ def _field(model: Model, ax: Any, names: list[str], limits: Limits) -> None:
         ax.quiver(*coarse, *flow, color=FAINT, angles="xy", scale_units="xy", scale=24, pivot="mid", width=0.004)
     fine = grid(300)
     for i, (name, colour) in enumerate(colours(model).items()):
-        growth = system.growth[i]
-        values = batched([system.steady[i] if growth is None else growth.xreplace(system.now)], system.x, system.p)(
-            fine[order], p
-        )[0]
+        (values,) = batched([system.growth[i].xreplace(system.now)], system.x, system.p)(fine[order], p)
         # A pole changes the sign too, and is no nullcline.
         for bottom in batched(system.denominators, system.x, system.p)(fine[order], p):
             values[np.hypot(*np.gradient(np.sign(bottom))) > 0] = np.nan
         if np.any(values < 0) and np.any(values > 0):
             ax.contour(*fine, values, [0], colors=colour, linewidths=1.8)
-        if growth is not None and limits[name][0] <= 0 <= limits[name][1]:
+        if system.per_head[i] and limits[name][0] <= 0 <= limits[name][1]:
             (ax.axvline if name == names[0] else ax.axhline)(0, color=colour, lw=1.8, zorder=2.6, clip_on=False)
         ax.plot([], [], color=colour, lw=1.8, label=f"{model.meanings.get(name, name)} nullcline")
 

@@ -11,16 +11,18 @@ from ..model import Model
 from ..numerics.arrays import batched, floats, typical_size
 from .style import INK, colours, subplots
 
+SAMPLES = 200
+# By whether an effect is ever positive, and whether it is ever negative.
+SIGNS = {(False, False): "", (True, False): "+", (False, True): "−", (True, True): "±"}
+
 
 def _signs(model: Model) -> list[list[str]]:
     """The sign of each state's effect on each other's growth, over a sample of states round the start."""
     system, n = system_of(model), len(model.states)
-    growth = [
-        rate if g is None else g.xreplace(system.now) for rate, g in zip(system.steady, system.growth, strict=True)
-    ]
-    sample = typical_size(floats(model.initial))[:, None] * np.exp(np.random.default_rng(0).normal(size=(n, 200)))
+    growth = [rate.xreplace(system.now) for rate in system.growth]
+    sample = typical_size(floats(model.initial))[:, None] * np.random.default_rng(0).lognormal(size=(n, SAMPLES))
     values = batched(slopes(growth, system.x), system.x, system.p)(sample, floats(model.parameters)).reshape(n, n, -1)
-    return [[["", "+", "−", "±"][int((v > 0).any()) + 2 * int((v < 0).any())] for v in row] for row in values]
+    return [[SIGNS[(v > 0).any(), (v < 0).any()] for v in row] for row in values]
 
 
 def who_affects_whom(model: Model, ax: Any = None) -> Any:
