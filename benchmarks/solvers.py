@@ -17,7 +17,7 @@ from scipy.optimize import fsolve
 from ecolib import Model, basins, equilibria, models, simulate, stability_map
 from ecolib.algebra import system
 from ecolib.algebra.deadline import within
-from ecolib.numerics import runge_kutta
+from ecolib.numerics import inline, runge_kutta
 from timing import Row, race, timed
 
 RM = models.rosenzweig_macarthur
@@ -69,6 +69,7 @@ def delays() -> Iterator[Row]:
 
     def ours_afresh() -> Any:
         runge_kutta.scalar_step.cache_clear()
+        inline.plain_function.cache_clear()
         system._system.cache_clear()
         return ours()
 

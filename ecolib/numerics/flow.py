@@ -2,15 +2,15 @@
 
 import math
 from collections.abc import Callable, Sequence
-from functools import lru_cache
+from contextlib import suppress
+from functools import lru_cache, partial
 from typing import Any
-
-import sympy as sp
 
 from ..algebra.orbit_form import OrbitForm
 from .arrays import Array, typical_size
-from .code import Scalar, define, straight_line
+from .code import Scalar, define
 from .coordinates import Coordinate, Kind, decode, in_logarithms, in_plain, in_trough, keeps_sign
+from .inline import Builder, Inline, in_floats, plain_function
 from .past import Past
 from .tolerances import NEGLIGIBLE, ROUNDING
 from .wide import OPERATIONS, Wide, log_size, narrow, times, wide_code, widen
@@ -19,6 +19,8 @@ Point = Sequence[float]
 Sides = tuple[int, ...]
 # It takes the time and then each coordinate.
 Function = Callable[..., Point]
+# It writes formulas into a function, and returns the builder of that.
+Writer = Callable[[Inline], Builder]
 
 # A plain state goes into logarithms only when one step changes it by less than this share.
 GRADUAL = 0.3
@@ -26,70 +28,6 @@ GRADUAL = 0.3
 ABRUPT = 1e-7
 # However noisy its rate, a state is followed down to this share of its typical size.
 ALWAYS_FOLLOWED = 1e-4
-
-
-class _Floats(Scalar):
-    """Python multiplies two floats much faster than a float and an integer."""
-
-    def _print_Integer(self, expr: sp.Integer) -> str:
-        return repr(float(expr))
-
-
-@lru_cache(maxsize=256)
-def _statements(form: OrbitForm, group: str) -> tuple[list[str], list[str], list[str]]:
-    """Code for a group of formulas: statements to run once, statements for each call, and the results."""
-    constants: dict[sp.Expr, sp.Symbol] = {}
-
-    def hoisted(e: sp.Expr) -> sp.Expr:
-        """The expression with a name for each part that no state enters. Nothing leaves its guard."""
-        if e.is_Atom or isinstance(e, sp.Piecewise | sp.Abs):
-            return e
-        if not e.has(*form.variables):
-            return constants.setdefault(e, sp.Symbol(f"fixed{len(constants)}"))
-        if e.is_Add or e.is_Mul:
-            fixed, moving = e.as_independent(*form.variables, as_Add=e.is_Add)
-            return e.func(hoisted(fixed), *map(hoisted, e.func.make_args(moving)))
-        return e.func(*map(hoisted, e.args))
-
-    printer = _Floats()
-    shared, results = straight_line([hoisted(e) for e in form.groups[group]], printer)
-    return [f"{name} = {printer.doprint(value)}" for value, name in constants.items()], shared, results
-
-
-@lru_cache(maxsize=512)
-def _in_floats(form: OrbitForm, group: str, kinds: tuple[Kind, ...], instant: tuple[bool, ...]) -> Callable[..., Any]:
-    """A builder of the function for a group. That function calls ``fallback`` where floating point fails."""
-    system, (once, shared, results) = form.system, _statements(form, group)
-    results, inputs = list(results), "".join(f"u{i}, " for i in range(system.size))
-    lines, too_deep, least = [], ["False"], math.exp(form.depth)
-    for i, kind in enumerate(kinds):
-        state = {Kind.PLAIN: f"u{i}", Kind.POSITIVE_LOG: f"exp(u{i})", Kind.NEGATIVE_LOG: f"-exp(u{i})"}[kind]
-        lines.append(f"x{i} = {state}")
-        if kind != Kind.PLAIN and form.fragile[i]:
-            too_deep.append(f"u{i} < {form.depth}")
-        if group == "slopes" and kind == Kind.PLAIN and form.factored[i]:
-            results[i] = "0.0"
-        if group == "slopes" and kind != Kind.PLAIN and not form.factored[i]:
-            results[i] = f"({results[i]})/x{i}"
-    for j, i in enumerate(system.lagged):
-        lines.append(f"z{j} = x{i}" if instant[j] else f"z{j} = past{j}(t)")
-        if form.fragile[i] and not instant[j]:
-            too_deep.append(f"z{j} < {least} and z{j} and z{j} > -{least}")
-    arguments = [*map(str, system.p), *map(str, form.sides), *(f"past{j}" for j in range(len(instant)))]
-    return define(f"""
-def build(fallback, {", ".join(arguments)}):
-    {"; ".join(once)}
-    def function(t, {inputs}):
-        try:
-            {"; ".join(lines)}
-            if not ({" or ".join(too_deep)}):
-                {"; ".join(shared)}
-                return [{", ".join(results)}]
-        except (ArithmeticError, ValueError):
-            pass
-        return fallback(t, {inputs})
-    return function
-""")
 
 
 @lru_cache(maxsize=256)
@@ -131,31 +69,31 @@ class Flow:
         self.ceilings = [0.0] * len(start)
         self.peaks = [-math.inf] * len(start)
         self.typical = typical_size(start).tolist()
-        self.functions: dict[Any, Function] = {}
+        self.functions: dict[Any, Any] = {}
 
     @property
     def logarithmic(self) -> tuple[bool, ...]:
         """For each state, whether it is in logarithms."""
         return tuple(kind != Kind.PLAIN for kind, _ in self.chart)
 
-    def function(self, group: str, sides: Sides) -> Function:
-        """One of the form's groups of formulas. The slopes are those of the coordinates."""
-        key = group, sides, self.chart, self.past.readers
+    def function(self, group: str, sides: Sides, writer: Writer = plain_function) -> Any:
+        """The writer's function for one of the form's groups of formulas. The slopes are those of the coordinates."""
+        key = group, sides, writer, self.chart, self.past.in_history
         if key not in self.functions:
-            self.functions[key] = self._build(group, sides)
+            self.functions[key] = self._build(group, sides, writer)
         return self.functions[key]
 
-    def _build(self, group: str, sides: Sides) -> Function:
-        def fallback(t: float, *u: float) -> Point:
-            return self._evaluate_widely(group, sides, t, u)
+    def _build(self, group: str, sides: Sides, writer: Writer) -> Any:
+        fallback = partial(self._evaluate_widely, group, sides)
+        if not any(exponent for _, exponent in self.chart):
+            formulas = in_floats(self.form, group, tuple(kind for kind, _ in self.chart), self.past.recall)
+            with suppress(ArithmeticError, ValueError):
+                return writer(formulas)(fallback, *self.p, *sides, *self.past.arguments())
+        return self.calling(fallback, group, writer)
 
-        if any(exponent for _, exponent in self.chart):
-            return fallback
-        build = _in_floats(self.form, group, tuple(kind for kind, _ in self.chart), self.past.instant)
-        try:
-            return build(fallback, *self.p, *sides, *self.past.readers)
-        except (ArithmeticError, ValueError):
-            return fallback
+    def calling(self, function: Function, group: str, writer: Writer) -> Any:
+        """The writer's function, in which this one is called for the group's formulas."""
+        return writer(Inline(self.logarithmic, len(self.form.groups[group])))(function)
 
     def states(self, u: Point) -> list[Wide]:
         """The states that the coordinates stand for."""
@@ -164,7 +102,7 @@ class Flow:
     def _wide(self, group: str, sides: Sides, t: float, x: list[Wide]) -> list[Wide]:
         return _in_wide(self.form, group)(*x, *self.past.delayed(t, x), *self.wide_p, *sides)
 
-    def _evaluate_widely(self, group: str, sides: Sides, t: float, u: Point) -> Point:
+    def _evaluate_widely(self, group: str, sides: Sides, t: float, *u: float) -> Point:
         x = self.states(u)
         values = self._wide(group, sides, t, x)
         if group != "slopes":

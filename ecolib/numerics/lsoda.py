@@ -10,15 +10,14 @@ import math
 import threading
 from collections.abc import Callable
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 from scipy.integrate import ODEintWarning, odeint
 
 from .arrays import Array
-from .code import define
 from .coordinates import Kind, leaps
-from .flow import Flow, Function, Point
+from .flow import Flow, Point, Sides
+from .inline import Builder, Inline, indented, numbered
 from .tolerances import LEAST_LSODA_ERROR, NEGLIGIBLE, SAME_TIME, SENTINEL_MEAN_ERROR
 
 # In older versions of scipy LSODA keeps its state in global variables, so only one thread may use it at a time.
@@ -45,33 +44,25 @@ class Trouble(Exception):
 
 
 @lru_cache(maxsize=128)
-def _gate(logarithmic: tuple[bool, ...], sentinels: int) -> Callable[..., Any]:
-    """A builder of the function that LSODA calls. It is written out, and consults the watchdog seldom, for speed."""
-    u = "".join(f"u{i}, " for i in range(len(logarithmic)))
-    seen = u.replace("u", "seen")
-    near = "".join(
-        f" and u{i} - seen{i} < {ROAMING} and seen{i} - u{i} < {ROAMING}" for i, log in enumerate(logarithmic) if log
-    )
-    return define(
-        f"""
-def build(slope, inspect, {seen}):
-    calls, latest = 0, 0.0
-    def gated(t, point):
-        nonlocal calls, latest, {seen[:-2]}
-        {u}{"_, " * sentinels}= point.tolist()
-        calls += 1
-        if not (latest <= t and calls < {CALLS_BETWEEN_CHECKS}{near}):
-            inspect(latest, t, [{seen}], [{u}], calls)
-            calls, {seen}= 0, {u}
-        latest = t
-        k = slope(t, {u})
-        if not isfinite({" + ".join(f"k[{i}]" for i in range(len(logarithmic) + sentinels))}):
-            raise Trouble
-        return k
-    return gated
-""",
-        Trouble=Trouble,
-    )
+def _gate(slopes: Inline) -> Builder:
+    """Given the watchdog and the start, what is built returns LSODA's function, which consults the watchdog seldom."""
+    size, logs = len(slopes.logarithmic), np.flatnonzero(slopes.logarithmic)
+    v, seen = numbered("v", size), numbered("seen", size)
+    near = "".join(f" and v{i} - seen{i} < {ROAMING} and seen{i} - v{i} < {ROAMING}" for i in logs)
+    gated = [
+        f"nonlocal {seen}calls, latest",
+        f"{numbered('v', slopes.outputs)}= point.tolist()",
+        "calls += 1",
+        f"if not (latest <= now and calls < {CALLS_BETWEEN_CHECKS}{near}):",
+        f"    inspect(latest, now, [{seen}], [{v}], calls)",
+        f"    calls, {seen}= 0, {v}",
+        "latest = now",
+        *slopes.evaluation("k"),
+        f"if not isfinite({' + '.join(f'k{i}' for i in range(slopes.outputs))}): raise Trouble",
+        f"return {numbered('k', slopes.outputs)}",
+    ]
+    body = ["calls, latest = 0, 0.0", "def gated(now, point):", *indented(gated), "return gated"]
+    return slopes.builder(f"inspect, {seen}", body, Trouble=Trouble)
 
 
 class _Watchdog:
@@ -107,14 +98,14 @@ class _Watchdog:
 
 
 def in_one_call(
-    flow: Flow, slope: Function, t: float, h: float, u: Point, times: Array, report: Callable[[float], None]
+    flow: Flow, sides: Sides, t: float, h: float, u: Point, times: Array, report: Callable[[float], None]
 ) -> Array | None:
     """The coordinates at all the later times, or None if LSODA meets trouble. No threshold is looked for."""
     logs, tolerance, sentinels = flow.logarithmic, flow.tolerance, len(flow.form.sentinels)
     # It resolves the sentinels by integrating them as further states. A plain state's error is purely relative.
     relative = [LOG_ERROR_SHARE * tolerance if log else tolerance for log in logs] + [0.0] * sentinels
     absolute = [tolerance if log else NEGLIGIBLE for log in logs] + [SENTINEL_MEAN_ERROR * flow.past.end] * sentinels
-    function = _gate(logs, sentinels)(slope, _Watchdog(flow, t, report).inspect, *u)
+    function = flow.function("slopes", sides, _gate)(_Watchdog(flow, t, report).inspect, *u)
     try:
         with LOCK:
             found, info = odeint(
@@ -132,4 +123,5 @@ def in_one_call(
         return None
     found = found[1:, : len(u)]
     sound = info["message"] == "Integration successful." and np.isfinite(found).all()
+    slope = flow.function("slopes", sides)
     return found if sound and math.isfinite(sum(slope(times[-1], *found[-1].tolist()))) else None

@@ -81,7 +81,8 @@ class Orbit:
 
     def _finish_in_one_call(self) -> bool:
         self._write()
-        found = in_one_call(self.flow, self.slope, self.t, self.h, self.u, self.times[self.written :], self.report)
+        later = self.times[self.written :]
+        found = in_one_call(self.flow, self.switches.sides, self.t, self.h, self.u, later, self.report)
         if found is None:
             return False
         kinds, exponents = np.array(self.flow.chart).T
@@ -118,8 +119,8 @@ class Orbit:
 
     def _restart(self) -> None:
         """Take up a change of coordinates, of sides, or of the part of the past that is read."""
-        self.slope, self.stepper = self.switches.slope(), None
-        self.step = scalar_step(self.flow.logarithmic, len(self.flow.form.sentinels))
+        self.slope, self.stepper = self.switches.slopes(), None
+        self.step, self.keeps_clear = self.switches.slopes(scalar_step), self.switches.quick_test()
         self.chart = tuple(map(float, chain(*self.flow.chart)))
         self.k = self.slope(self.t, *self.u)
 
@@ -159,7 +160,7 @@ class Orbit:
             h = self.breaks[-1] - t
         instant = ROUNDING * (t + self.first_step)
         step = self._overlapping_step if h > self.shortest else self.step
-        v, k, error, piece = step(self.slope, t, h, u, self.k, flow.tolerance, flow.floors, flow.ceilings, instant)
+        v, k, error, piece = step(t, h, u, self.k, flow.tolerance, flow.floors, flow.ceilings, instant)
         if error <= 1.0 and leaps(flow.chart, u, v):
             error = REFUSED
         self.h = h * step_factor(error)
@@ -167,7 +168,7 @@ class Orbit:
             self.past.starts.append(t)
             self.past.pieces.append(piece + self.chart)
             self.t, self.u, self.k = self.breaks[-1] if lands else t + h, v, k
-            if flow.form.switches:
+            if flow.form.switches and not self.keeps_clear(piece, self.switches.sides):
                 self._stop_at_threshold(partial(point_on, piece, len(u)), t)
             if self.t == self.breaks[-1]:
                 self._pass_break()

@@ -1,19 +1,19 @@
 """The past of an orbit: the polynomial of each step, which serves both the delays and the output."""
 
-import math
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from itertools import chain, combinations_with_replacement
-from operator import itemgetter
 from typing import Any
 
 import numpy as np
 
 from .arrays import Array
 from .coordinates import Kind, decode
-from .runge_kutta import TERMS, point_on
+from .inline import Recall, indented
+from .runge_kutta import TERMS, point_code, point_on
 from .tolerances import SAME_TIME
-from .wide import LEAST_LOG, Wide, narrow, widen
+from .wide import LEAST_LOG, Wide, widen
 
 # State i at a time up to zero.
 History = Callable[[float, int], float]
@@ -36,10 +36,29 @@ def break_times(lags: Sequence[float], end: float) -> list[float]:
     return times
 
 
-def _fields(i: int, size: int) -> Callable[[Piece], Any]:
-    """What a piece holds on one state: the time, the length, the polynomial, the kind and the exponent."""
-    polynomial, chart = 2 + TERMS * i, 2 + TERMS * size + 2 * i
-    return itemgetter(0, 1, *range(polynomial, polynomial + TERMS), chart, chart + 1)
+def _kind_at(i: int, size: int) -> int:
+    """Where a piece holds a state's kind. Its exponent comes next."""
+    return 2 + TERMS * size + 2 * i
+
+
+@lru_cache(maxsize=128)
+def _recall(size: int, lagged: tuple[int, ...], instant: tuple[bool, ...]) -> Recall:
+    """``Past.delayed`` in plain floats. It raises where a piece has a scale that they cannot hold."""
+    felt = tuple(j for j in range(len(lagged)) if not instant[j])
+    lines = [f"z{j} = x{i}" for j, i in enumerate(lagged) if instant[j]]
+    for j in felt:
+        kind = _kind_at(lagged[j], size)
+        from_a_piece = [
+            "piece = pieces[bisect_right(starts, then, 1) - 1]",
+            "s = (then - piece[0])/piece[1]",
+            f"z{j} = {point_code(lagged[j])}",
+            f"if piece[{kind}]: z{j} = piece[{kind}]*exp(z{j} if z{j} > {LEAST_LOG} else {LEAST_LOG})",
+            f"elif piece[{kind + 1}]: raise ArithmeticError",
+        ]
+        lines += [f"then = now - lag{j}", f"if in_history{j}: z{j} = history(min(then, 0.0), {lagged[j]})"]
+        lines += ["else:", *indented(from_a_piece)]
+    each = [f"{name}{j}" for name in ("lag", "in_history") for j in range(len(lagged))]
+    return Recall(("bisect_right", "starts", "pieces", "history", *each), tuple(lines), felt)
 
 
 class Past:
@@ -49,8 +68,8 @@ class Past:
     ----------
     instant
         For each delayed state, whether its delay is too short to tell from zero.
-    readers
-        For each delayed state, its value as a function of the present time.
+    in_history
+        For each delayed state, whether it is read from the history until the next break.
     """
 
     def __init__(self, size: int, lagged: Sequence[int], lags: Sequence[float], history: History, end: float) -> None:
@@ -59,42 +78,27 @@ class Past:
         self.felt = sorted({lag for lag, instant in zip(lags, self.instant, strict=True) if not instant})
         self.starts: list[float] = []
         self.pieces: list[Piece] = []
-        self.fields = [_fields(i, size) for i in range(size)]
+        self.recall = _recall(size, tuple(lagged), self.instant)
         self.reach(0.0)
 
     def reach(self, t: float) -> None:
         """Note that the steps have come to a break. The history need not meet the start, so each reads only one."""
-        self.in_history = [t < lag - 2 * SAME_TIME * self.end for lag in self.lags]
-        self.readers = tuple(map(self._reader, range(len(self.lags))))
+        self.in_history = tuple(t < lag - 2 * SAME_TIME * self.end for lag in self.lags)
 
-    def _reader(self, j: int) -> Callable[[float], float]:
-        i, lag, starts, pieces = self.lagged[j], self.lags[j], self.starts, self.pieces
+    def arguments(self) -> list[Any]:
+        """The value of each argument of the code in ``recall``."""
+        return [bisect_right, self.starts, self.pieces, self.history, *self.lags, *self.in_history]
+
+    def _state_at(self, j: int, t: float) -> Wide:
+        i, then = self.lagged[j], t - self.lags[j]
         if self.in_history[j]:
-            return lambda t: self.history(min(t - lag, 0.0), i)
-        fields = self.fields[i]
-
-        # This is narrow(self._recall(j, t)), written out because it is called at every stage.
-        def read(t: float) -> float:
-            then = t - lag
-            start, h, c0, c1, c2, c3, c4, kind, exponent = fields(pieces[bisect_right(starts, then, 1) - 1])
-            s = (then - start) / h
-            u = c0 + s * (c1 + s * (c2 + s * (c3 + s * c4)))
-            if kind:
-                return kind * math.exp(u if u > LEAST_LOG else LEAST_LOG)
-            return narrow(widen(u, exponent)) if exponent else u
-
-        return read
-
-    def _recall(self, j: int, t: float) -> Wide:
-        if self.in_history[j]:
-            return widen(self.readers[j](t))
-        then = t - self.lags[j]
-        *step, kind, exponent = self.fields[self.lagged[j]](self.pieces[bisect_right(self.starts, then, 1) - 1])
-        return decode(kind, exponent, *point_on(step, 1, then))
+            return widen(self.history(min(then, 0.0), i))
+        piece, kind = self.pieces[bisect_right(self.starts, then, 1) - 1], _kind_at(i, self.size)
+        return decode(int(piece[kind]), piece[kind + 1], point_on(piece, self.size, then)[i])
 
     def delayed(self, t: float, x: Sequence[Wide]) -> list[Wide]:
         """Every delayed state, given the present time and states."""
-        return [x[i] if self.instant[j] else self._recall(j, t) for j, i in enumerate(self.lagged)]
+        return [x[i] if self.instant[j] else self._state_at(j, t) for j, i in enumerate(self.lagged)]
 
     def forget(self, t: float) -> None:
         """Drop the steps that no delay reaches from this time on."""

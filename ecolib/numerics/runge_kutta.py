@@ -5,15 +5,14 @@ quartic dense output from Shampine, "Some practical Runge-Kutta formulas" (1986)
 references, are those of scipy's RK45.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 from scipy.integrate import RK45
 
 from .arrays import Array
-from .code import define
+from .inline import Builder, Inline, numbered
 from .tolerances import SENTINEL_ERROR
 
 # The last stage is the slope at the end of the step, and so the first stage of the next.
@@ -53,36 +52,40 @@ def _combined(weights: Sequence[float] | Array, i: int) -> str:
 
 
 @lru_cache(maxsize=128)
-def scalar_step(logarithmic: tuple[bool, ...], sentinels: int) -> Callable[..., Any]:
-    """One step, written out for plain floats, which is several times faster than numpy on a few states.
+def scalar_step(slopes: Inline) -> Builder:
+    """A builder of one step, written out for plain floats, which is several times faster than numpy on a few states.
 
-    ``step(slope, t, h, u, k, tolerance, floors, ceilings, instant)`` starts from the point u with slope k. It returns
+    ``step(t, h, u, k, tolerance, floors, ceilings, instant)`` starts from the point u with slope k. It returns
     the new point and slope, the error as a share of what is allowed, and the piece: t, h, and each state's polynomial.
     Up to its ceiling, an error is forgiven if a shift in time by ``instant`` explains it, as where a state leaves zero.
     """
-    states, outputs = range(len(logarithmic)), range(len(logarithmic) + sentinels)
-    last = STAGES - 1
-
-    def row(name: str, indices: range = states) -> str:
-        return "".join(f"{name}{i}, " for i in indices)
-
-    lines = [f"{row('u')}= u", f"{row('k0_', outputs)}= k", f"{row('floor')}= floors", f"{row('ceiling')}= ceilings"]
+    size, last = len(slopes.logarithmic), STAGES - 1
+    states, outputs = range(size), range(slopes.outputs)
+    lines = [f"{numbered('u', size)}= u", f"{numbered('k0_', slopes.outputs)}= k"]
+    lines += [f"{numbered('floor', size)}= floors", f"{numbered('ceiling', size)}= ceilings"]
     for stage in range(1, STAGES):
         lines += [f"v{i} = u{i} + h*({_combined(WEIGHTS[stage], i)})" for i in states]
-        lines.append(f"{row(f'k{stage}_', outputs)}= k = slope(t + {float(NODES[stage])!r}*h, {row('v')})")
+        lines += [f"now = t + {float(NODES[stage])!r}*h", *slopes.evaluation(f"k{stage}_")]
     allowed = []
-    for i, log in enumerate(logarithmic):
+    for i, log in enumerate(slopes.logarithmic):
         if log:
             allowed.append(f"tolerance + floor{i}")
         else:
             lines.append(f"shift{i} = instant*abs(k{last}_{i})")
             forgiven = f"(shift{i} if shift{i} < ceiling{i} else ceiling{i})"
             allowed.append(f"tolerance*0.5*(abs(u{i}) + abs(v{i})) + floor{i} + {forgiven}")
-    allowed += [f"{SENTINEL_ERROR}*h + instant"] * sentinels
+    allowed += [f"{SENTINEL_ERROR}*h + instant"] * (slopes.outputs - size)
     error = " + ".join(f"abs({_combined(ERROR_WEIGHTS, i)})/({allowed[i]})" for i in outputs)
     piece = ", ".join(f"u{i}, " + ", ".join(f"h*({_combined(w, i)})" for w in DENSE_WEIGHTS.T) for i in states)
-    lines.append(f"return ({row('v')}), k, h*({error}), (t, h, {piece})")
-    return define("def build(slope, t, h, u, k, tolerance, floors, ceilings, instant):\n    " + "\n    ".join(lines))
+    point, slope = numbered("v", size), numbered(f"k{last}_", slopes.outputs)
+    lines.append(f"return ({point}), ({slope}), h*({error}), (t, h, {piece})")
+    return slopes.builder("t, h, u, k, tolerance, floors, ceilings, instant", lines)
+
+
+def point_code(i: int) -> str:
+    """Code for one coordinate on ``piece``, at the fraction ``s`` of its step."""
+    at = 2 + TERMS * i
+    return f"piece[{at}] + s*(piece[{at + 1}] + s*(piece[{at + 2}] + s*(piece[{at + 3}] + s*piece[{at + 4}])))"
 
 
 def point_on(piece: Sequence[float], size: int, t: float) -> list[float]:

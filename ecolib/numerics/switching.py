@@ -9,12 +9,16 @@ add up.
 import math
 from collections import deque
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from itertools import count
+from typing import Any
 
 import numpy as np
 
 from .coordinates import Kind
-from .flow import Flow, Function, Point, Sides, sign
+from .flow import Flow, Point, Sides, Writer, sign
+from .inline import Builder, Inline, plain_function
+from .runge_kutta import point_code
 from .tolerances import JUMP, ROUNDING, THRESHOLD_SLACK
 
 # A parabola is monotone over a step when its rise is twice its second difference. This leaves a margin.
@@ -37,6 +41,19 @@ def margin_holds(first: float, middle: float, last: float) -> bool:
     return not (bend > min(first, middle, last) and MONOTONE * bend > abs(last - first))
 
 
+@lru_cache(maxsize=128)
+def _keeps_clear(levels: Inline) -> Builder:
+    """A builder of the first look that ``first_event`` takes at a step, written out because it settles nearly all."""
+    samples, lines = {"first": 0.0, "middle": 0.5, "last": 1.0}, []
+    for name, share in samples.items():
+        # Reading a delayed state uses the names piece and s too.
+        lines += [f"piece, s = step, {share}", "now = piece[0] + s*piece[1]"]
+        lines += [*(f"v{i} = {point_code(i)}" for i in range(len(levels.logarithmic))), *levels.evaluation(name)]
+    margins = [", ".join(f"sides[{k}]*{name}{k}" for name in samples) for k in range(levels.outputs // 2)]
+    lines.append("return " + " and ".join(f"margin_holds({three})" for three in margins))
+    return levels.builder("step, sides", lines, margin_holds=margin_holds)
+
+
 def _with(sides: Sides, k: int, side: int) -> Sides:
     return (*sides[:k], side, *sides[k + 1 :])
 
@@ -53,11 +70,20 @@ class Switches:
         # How far on the wrong side of each threshold the errors of sliding have left the orbit.
         self.offsets = [0.0] * len(self.sides)
 
-    def slope(self) -> Function:
-        """The slopes of the coordinates, until the next threshold is met."""
-        if not self.sliding:
-            return self.flow.function("slopes", self.sides)
-        return lambda t, *u: self._zeroed(self._mixed("slopes", self.sides, self.sliding, t, u), self.sliding)
+    def slopes(self, writer: Writer = plain_function) -> Any:
+        """The writer's function for the slopes of the coordinates, until the next threshold is met."""
+        if self.sliding:
+            return self.flow.calling(self._sliding_slopes, "slopes", writer)
+        return self.flow.function("slopes", self.sides, writer)
+
+    def _sliding_slopes(self, t: float, *u: float) -> Point:
+        return self._zeroed(self._mixed("slopes", self.sides, self.sliding, t, u), self.sliding)
+
+    def quick_test(self) -> Callable[[Sequence[float], Sides], bool]:
+        """A test of a piece and the sides. If it passes, ``first_event`` would find nothing in that step."""
+        if self.sliding or not self.flow.form.switches or 0 in self.sides:
+            return lambda piece, sides: False
+        return self.flow.function("levels", self.sides, _keeps_clear)
 
     def _zeroed(self, values: Point, thresholds: Sequence[int]) -> Point:
         """Coordinates or slopes, exactly zero for each state whose zero is among the thresholds.
