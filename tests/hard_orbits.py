@@ -129,6 +129,10 @@ HARD = {
     "sech": alone("100/cosh(100*(s - 70))", pi),
     "smooth-season": alone("10*exp(2000*(cos(2*pi*s) - 1))", 100 * i0e(2000), 10, 0.5),
     "season-by-a-power": alone("sin(pi*s)^100", 10 * comb(100, 50) / 2**100, 10),
+    "softplus-past-overflow": Hard(
+        "x' = 1; y' = ln(1 + exp(1000*(x - 2)))/1000; init x=0, y=0", 6, {"y": 8 + pi**2 / 6e6}
+    ),
+    "sinh-past-overflow": Hard("x' = 1; y' = sinh(-1000*x)/cosh(1000*x); init y=0", 5, {"y": -5}),
     "guarded-root": Hard(
         f"x' = 1; y' = -({GUARDED}); q' = {GUARDED}; init x=0.1, y=1, q=0", 1.4, {"y": exp(-2 / 3), "q": -expm1(-2 / 3)}
     ),

@@ -92,31 +92,41 @@ def simple_zeros(e: sp.Expr) -> sp.Expr:
     return sp.Mul(*(f.base if f.is_Pow and f.exp.is_Number and f.exp > 1 else f for f in factors))
 
 
+def _exponent(term: sp.Expr) -> sp.Expr:
+    return sp.Add(*(factor.args[0] for factor in sp.Mul.make_args(term) if isinstance(factor, sp.exp)))
+
+
+def _shifted(e: sp.Expr, shift: sp.Expr) -> sp.Expr:
+    """The expression times exp(shift), with one exponential in each term."""
+    if e.is_Add:
+        return sp.Add(*(_shifted(term, shift) for term in e.args))
+    others = [factor for factor in sp.Mul.make_args(e) if not isinstance(factor, sp.exp)]
+    return sp.Mul(*others) * sp.exp(_exponent(e) + shift)
+
+
 def without_overflow(e: sp.Expr, probe: Mapping[sp.Symbol, sp.Symbol]) -> sp.Expr:
-    """The same function, with each fraction such as 1/(1 + exp(u)) divided through by its largest exponential.
+    """The same function, with the sum in 1/(1 + exp(u)) or log(1 + exp(u)) divided by its largest exponential.
 
     A steep switch would otherwise have the slope inf/inf. The divisor is in the probe's symbols, and so a constant.
     """
+
+    def largest(total: sp.Expr) -> sp.Expr | None:
+        exponents = [_exponent(term).xreplace(probe) for term in sp.Add.make_args(total)]
+        varies = total.is_Add and any(u.has(*probe.values()) for u in exponents)
+        return sp.Max(*exponents, evaluate=False) if varies else None
+
     if not e.has(sp.exp) or isinstance(e, sp.Rel):
         return e
+    if isinstance(e, sp.log) and (top := largest(e.args[0])) is not None:
+        return top + sp.log(_shifted(e.args[0], -top))
     if not (e.is_Mul or e.is_Pow):
         return e.func(*(without_overflow(part, probe) for part in e.args))
-
-    def exponent(term: sp.Expr) -> sp.Expr:
-        return sp.Add(*(factor.args[0] for factor in sp.Mul.make_args(term) if isinstance(factor, sp.exp)))
-
-    def shifted(term: sp.Expr, shift: sp.Expr) -> sp.Expr:
-        others = [factor for factor in sp.Mul.make_args(term) if not isinstance(factor, sp.exp)]
-        return sp.Mul(*others) * sp.exp(exponent(term) + shift)
-
     factors, shift = [], sp.S.Zero
     for factor in sp.Mul.make_args(e):
         base, power = factor.args if factor.is_Pow else (factor, sp.S.One)
-        exponents = [exponent(term).xreplace(probe) for term in sp.Add.make_args(base)]
-        if base.is_Add and power.is_negative and any(u.has(*probe.values()) for u in exponents):
-            largest = sp.Max(*exponents, evaluate=False)
-            factor, shift = sp.Add(*(shifted(term, -largest) for term in base.args)) ** power, shift + power * largest
-        elif base.is_Add:
+        if power.is_negative and (top := largest(base)) is not None:
+            factor, shift = _shifted(base, -top) ** power, shift + power * top
+        elif base.is_Add or isinstance(base, sp.log):
             factor = without_overflow(base, probe) ** power
         factors.append(factor)
-    return shifted(sp.Mul(*factors), shift)
+    return _shifted(sp.Mul(*factors), shift)

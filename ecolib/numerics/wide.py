@@ -20,7 +20,7 @@ LINEAR_AT_ZERO = ("sin", "tan", "asin", "atan", "sinh", "tanh", "asinh", "expm1"
 
 
 def widen(mantissa: float, exponent: float = 0.0) -> Wide:
-    """mantissa * exp(exponent)."""
+    """mantissa * exp(exponent), as a wide number."""
     if not mantissa or LEAST_MANTISSA < abs(mantissa) < 1 / LEAST_MANTISSA:
         return mantissa, exponent
     if not math.isfinite(mantissa):
@@ -34,7 +34,7 @@ def log_size(a: Wide) -> float:
 
 
 def narrow(a: Wide) -> float:
-    """The nearest finite float of the same sign."""
+    """The nearest finite float of the same sign, which is zero only for zero."""
     if not a[0] or not a[1] or math.isnan(a[0]):
         return a[0]
     return math.copysign(math.exp(min(max(log_size(a), LEAST_LOG), LARGEST_LOG)), a[0])
@@ -65,7 +65,7 @@ def raised(a: Wide, b: Wide) -> Wide:
 
 
 def applied(name: str, a: Wide) -> Wide:
-    """The function of this name."""
+    """The function of this name. Where its argument or its value may not fit a float, it has a case of its own."""
     x = narrow(a)
     if math.isnan(x):
         return UNDEFINED
@@ -73,7 +73,9 @@ def applied(name: str, a: Wide) -> Wide:
         return abs(a[0]), a[1]
     if name == "exp" or (name == "expm1" and x > LARGEST_LOG):
         return 1.0, x
-    if name == "log":
+    if name == "sinh" and abs(x) > LARGEST_LOG:
+        return math.copysign(0.5, x), abs(x)
+    if name == "log" or (name == "log1p" and x > 1 / LEAST_MANTISSA):
         return widen(log_size(a)) if x > 0 else UNDEFINED
     if name in LINEAR_AT_ZERO and abs(x) < LEAST_MANTISSA:
         return a
@@ -94,6 +96,7 @@ OPERATIONS = {function.__name__: function for function in (widen, plus, times, r
 def wide_code(e: sp.Expr, printer: CodePrinter) -> str:
     """Code for an expression whose states and parameters are wide numbers. The printer writes names and conditions."""
     if e is sp.nan:
+        # The two languages have no name for NaN in common.
         return "raised(widen(0.0), widen(-1.0))"
     if e.is_Symbol:
         return str(printer._print(e))
@@ -102,6 +105,7 @@ def wide_code(e: sp.Expr, printer: CodePrinter) -> str:
     if isinstance(e, sp.cosh):
         return wide_code((sp.exp(e.args[0]) + sp.exp(-e.args[0])) / 2, printer)
     if isinstance(e, sp.Piecewise):
+        # Every case is evaluated, which does no harm since nothing raises.
         *cases, (otherwise, _) = e.args
         code = wide_code(otherwise, printer)
         for formula, condition in reversed(cases):

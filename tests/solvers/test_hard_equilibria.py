@@ -246,3 +246,8 @@ def test_a_long_product_is_not_multiplied_out_in_the_search_for_totals(monkeypat
     model = text_model(f"S' = I*(1 + S) - S*{flow}; I' = S*{flow} - I - I*S")
     assert list(conserved.conserved_totals(model, ()).values()) == [sum(model.states)]
     assert max(terms) < 2**12
+
+
+def test_a_root_where_a_softplus_overflows():
+    (found,) = equilibria(text_model("x' = 3 - ln(1 + exp(1000*(x - 2)))/1000"))
+    assert (found.state["x"], found.eigenvalues) == (approx(5), approx((-1,)))

@@ -48,7 +48,8 @@ export const WIDE = {
     if (Number.isNaN(x)) return UNDEFINED;
     if (name === "abs") return [Math.abs(a[0]), a[1]];
     if (name === "exp" || (name === "expm1" && x > LARGEST_LOG)) return [1, x];
-    if (name === "log") return x > 0 ? widen(logSize(a)) : UNDEFINED;
+    if (name === "sinh" && Math.abs(x) > LARGEST_LOG) return [Math.sign(x) / 2, Math.abs(x)];
+    if (name === "log" || (name === "log1p" && x > 1 / LEAST_MANTISSA)) return x > 0 ? widen(logSize(a)) : UNDEFINED;
     return LINEAR_AT_ZERO.has(name) && Math.abs(x) < LEAST_MANTISSA ? a : widen(Math[name](x));
   },
   either: (condition, a, b) => (condition ? a : b),
