@@ -5,13 +5,14 @@ The method is Keller's: "Numerical solution of bifurcation and nonlinear eigenva
 
 from dataclasses import dataclass
 from enum import Enum, auto
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .arrays import Array
 from .newton import newton
-from .problem import Problem
+from .problem import Problem, tabulated
 from .roots import converge
 from .tolerances import CANCELLED, CORNER_STEP, SAME_BRANCH, SHORTEST_STEP, WALL_GAP
 
@@ -36,7 +37,7 @@ class Axis:
     high: float
     scale: float
 
-    @property
+    @cached_property
     def _unit(self) -> float:
         return min(np.arcsinh(self.high / self.scale) - np.arcsinh(self.low / self.scale), FOLDINGS_IN_A_UNIT)
 
@@ -84,6 +85,9 @@ class Curve:
         self.lowest = np.r_[np.where(problem.signed[alive, 0], -np.inf, WALL_GAP), axis.place(axis.low)]
         self.highest = np.r_[np.full(alive.sum(), np.inf), axis.place(axis.high)]
         self.farthest = np.arcsinh(largest[alive] / self.sizes)
+        # At the ends of the range the parameter has just the values that were asked for.
+        self.ends = {self.lowest[-1]: np.float64(axis.low), self.highest[-1]: np.float64(axis.high)}
+        self.table, self.columns = tabulated(problem.system, index), np.flatnonzero([*alive, True])
 
     def pack(self, x: Array, value: float) -> Array:
         """The point with this state and parameter value."""
@@ -94,30 +98,32 @@ class Curve:
         x = np.zeros((len(self.alive), w.shape[1]))
         x[self.alive] = self.sizes[:, None] * np.sinh(w[:-1])
         values = self.axis.value(w[-1])
-        values[w[-1] == self.lowest[-1]] = self.axis.low
-        values[w[-1] == self.highest[-1]] = self.axis.high
+        for place, value in self.ends.items():
+            values[w[-1] == place] = value
         return x, self.problem.varying({self.index: values})
 
     def _local(self, w: Array) -> tuple[Array, Array]:
         """The residuals, against the size of their terms and of the rounding in w, and their derivatives by w."""
+        x, p = np.zeros(len(self.alive)), list(self.problem.p)
         with np.errstate(all="ignore"):
-            x, problem = self.unpack(w[:, None])
-            values, sizes = (column[self.rows, 0] for column in problem.values(x))
-            by_states = problem.slopes(x)[:, self.alive, 0] * self.sizes * np.cosh(w[:-1])
-            by_parameter = problem.by_parameter(x, self.index) * self.axis.stretch(w[-1])
-            matrix = np.hstack([by_states, by_parameter])[self.rows]
-            sizes = sizes + abs(matrix) @ (abs(w) + WALL_GAP)
+            x[self.alive] = self.sizes * np.sinh(w[:-1])
+            p[self.index] = self.ends.get(w[-1], self.axis.value(w[-1]))
+            table = self.table(x, p, x).reshape(len(x), -1)[self.rows]
+            stretches = np.concatenate([self.sizes * np.cosh(w[:-1]), [self.axis.stretch(w[-1])]])
+            matrix = table[:, self.columns] * stretches
+            sizes = table[:, -1] + abs(matrix) @ (abs(w) + WALL_GAP)
             sizes[sizes == 0] = 1
-            return values / sizes, matrix / sizes[:, None]
+            return table[:, -2] / sizes, matrix / sizes[:, None]
 
     def correct(self, guess: Array, normal: Array) -> Array | None:
         """The point of the curve in the plane through the guess that has this normal."""
+        size = 1 + abs(guess).max()
 
         def bordered(points: Array, columns: Array) -> tuple[Array, Array]:
             residuals, matrix = self._local(points[:, 0])
             offset = normal @ (points[:, 0] - guess)
-            size = 1 + abs(guess).max()
-            return np.append(residuals, offset / size)[:, None], np.vstack([matrix, normal / size])[..., None]
+            residuals, matrix = np.concatenate([residuals, [offset / size]]), np.concatenate([matrix, [normal / size]])
+            return residuals[:, None], matrix[..., None]
 
         points, converged = newton(bordered, guess[:, None], CORRECTOR_STEPS)
         return points[:, 0] if converged[0] else None

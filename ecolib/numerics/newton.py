@@ -9,6 +9,7 @@ from .tolerances import CANCELLED, LAST_STEP
 
 # From this many small systems on, Cramer's rule is quicker than LAPACK.
 MANY_SYSTEMS = 200
+EPSILON = np.finfo(float).eps
 
 # From points and their column numbers to residuals and Jacobians, with each row scaled to have no units.
 Local = Callable[[Array, Array], tuple[Array, Array]]
@@ -35,10 +36,13 @@ def _solve_regular(matrices: Array, vectors: Array) -> Array:
     if size <= 3 and vectors.shape[1] >= MANY_SYSTEMS:
         replaced = [np.where((np.arange(size) == j)[:, None], vectors[:, None], matrices) for j in range(size)]
         return np.array([determinants(matrix) for matrix in replaced]) / determinants(matrices)
-    stack = np.moveaxis(matrices, -1, 0).copy()
-    singular = np.linalg.slogdet(stack)[0] == 0
-    stack[singular] = np.eye(size)
-    return np.where(singular, np.nan, np.linalg.solve(stack, vectors.T[..., None])[..., 0].T)
+    stack, right = matrices.transpose(2, 0, 1), vectors.T[..., None]
+    try:
+        return np.linalg.solve(stack, right)[..., 0].T
+    except np.linalg.LinAlgError:
+        singular = np.linalg.slogdet(stack)[0] == 0
+        regular = np.where(singular[:, None, None], np.eye(size), stack)
+        return np.where(singular, np.nan, np.linalg.solve(regular, right)[..., 0].T)
 
 
 def solve_each(matrices: Array, vectors: Array) -> Array:
@@ -71,10 +75,13 @@ def newton(
             solved = (abs(residuals) <= tolerance).all(0)
             onward = advance(here, solve_each(matrices, -residuals), columns)
             change = abs(onward - here)
-            # Beside a multiple root the last step is mostly rounding error, and could be long.
-            polished = (change <= LAST_STEP * abs(here)).all(0)
-            points[:, columns[solved]] = np.where(polished, onward, here)[:, solved]
-            converged[columns[solved]] = True
-            going = ~solved & np.isfinite(onward).all(0) & (change > np.finfo(float).eps * abs(here)).any(0)
-            here, columns = onward[:, going], columns[going]
+            if solved.any():
+                # Beside a multiple root the last step is mostly rounding error, and could be long.
+                polished = (change <= LAST_STEP * abs(here)).all(0)
+                points[:, columns[solved]] = np.where(polished, onward, here)[:, solved]
+                converged[columns[solved]] = True
+            if solved.all():
+                break
+            going = ~solved & np.isfinite(onward).all(0) & (change > EPSILON * abs(here)).any(0)
+            here, columns = onward.compress(going, axis=1), columns[going]
     return points, converged

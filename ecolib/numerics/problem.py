@@ -25,8 +25,10 @@ def _slopes(system: System) -> Batched:
 
 
 @lru_cache(maxsize=128)
-def _by_parameter(system: System, index: int) -> Batched:
-    return batched(slopes(system.equations, [system.p[index]]), system.x, system.p, system.probe)
+def tabulated(system: System, index: int) -> Batched:
+    """For one equation after another: its slopes by the states and by one parameter, its value, and its terms' size."""
+    rows = [[*slopes([e], [*system.x, system.p[index]]), e, magnitude(e)] for e in system.equations]
+    return batched([entry for row in rows for entry in row], system.x, system.p, system.probe)
 
 
 @lru_cache(maxsize=128)
@@ -85,10 +87,6 @@ class Problem:
     def slopes(self, x: Array) -> Array:
         """The Jacobian of the equations."""
         return _slopes(self.system)(x, self.p, x).reshape(len(x), *x.shape)
-
-    def by_parameter(self, x: Array, index: int) -> Array:
-        """The derivatives of the equations by one parameter."""
-        return _by_parameter(self.system, index)(x, self.p, x)
 
     def defined(self, x: Array) -> Array:
         """Whether every rate has a value at each point."""

@@ -9,7 +9,7 @@ from ..algebra.system import faces
 from .arrays import Array
 from .continuation import Axis, Curve, End
 from .crossings import Sample, scan
-from .problem import Problem
+from .problem import Problem, tabulated
 from .search import search
 from .tolerances import SAME_BRANCH
 
@@ -65,10 +65,11 @@ def _seeds_at(problem: Problem, index: int, values: Array, report: Callable[[flo
 
 def _feeling(problem: Problem, index: int, seeds: Seeds, values: Array) -> Array:
     """How many of the seeds at each of these values feel the parameter."""
-    here = problem.varying({index: seeds.values})
+    x, here = seeds.x, problem.varying({index: seeds.values})
+    *_, by_parameter, _, sizes = np.stack(np.split(tabulated(problem.system, index)(x, here.p, x), len(x)), axis=1)
     with np.errstate(invalid="ignore"):
-        felt = abs(seeds.values * here.by_parameter(seeds.x, index)) > FELT * here.values(seeds.x)[1]
-    return (values[:, None] == seeds.values[(felt & ~here.exempt(seeds.x)).any(0)]).sum(1)
+        felt = abs(seeds.values * by_parameter) > FELT * sizes
+    return (values[:, None] == seeds.values[(felt & ~here.exempt(x)).any(0)]).sum(1)
 
 
 def _first_values(low: float, high: float) -> tuple[Array, Array]:

@@ -26,6 +26,7 @@ HARD = {
     "a limit": "x' = 5 - x - x*y; y' = y*(x/10 - 1) - y*z/(y+z); z' = y*z/(y+z)/2 - z",
     "signed states": "x' = 1 - exp(x) - exp(y)/(1+exp(x)); y' = exp(x)/(1+exp(x)) - 0.2; x(0) = -1",
     "an overflowing switch": "N' = N*(1-N/10) - 0.8*N/(1 + exp(-1000*(N-6)))",
+    "an overflowing softplus": "x' = 3 - ln(1 + exp(1000*(x - 2)))/1000",
     "twin delays, just unstable": "x' = x*(1-x(t-1.572)) + 0.001*(y-x); y' = y*(1-y(t-1.572)) + 0.001*(x-y)",
     "stages at their branch point": "J' = A - 2*J; A' = J - A/2 - A^2",
     "a centre": "x' = x*(1 - y); y' = y*(x - 1)",
