@@ -4,7 +4,7 @@ The Gröbner bases, the factoring and the isolation of roots are sympy's. ``symp
 """
 
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
+from functools import lru_cache, reduce
 from itertools import combinations, count, product
 from typing import Any
 
@@ -18,6 +18,8 @@ LINE = PolyRing([U], sp.QQ)
 # Comparing monomials is most of the work of a Gröbner basis, so their keys are remembered.
 GREVLEX = lru_cache(maxsize=100_000)(sp.grevlex)
 FIRST_THEN_GREVLEX = lru_cache(maxsize=100_000)(lambda powers: (powers[0], sp.grevlex(powers[1:])))
+# Rounded up, so that one round of bisection is usually enough.
+BITS_IN_A_DIGIT = 4
 
 
 @lru_cache(maxsize=64)
@@ -35,6 +37,22 @@ def evaluate(polynomial: PolyElement, values: Sequence[Any]) -> Any:
                 term = term * value**power
         total += term
     return total
+
+
+def _bisected(polynomial: PolyElement, low: Any, high: Any, times: int) -> tuple[Any, Any]:
+    """The interval of a simple irrational root, halved so many times. In integers that is quicker than sympy's way."""
+    denominator = int(low.denominator * high.denominator) << times
+    left, right = (int((end * denominator).numerator) for end in (low, high))
+    coefficients = [int(c.numerator) * denominator**k for k, c in enumerate(polynomial.clear_denoms()[1].to_dense())]
+
+    def positive(numerator: int) -> bool:
+        return reduce(lambda total, c: total * numerator + c, coefficients) > 0
+
+    rising = positive(right)
+    for _ in range(times):
+        middle = (left + right) // 2
+        left, right = (left, middle) if positive(middle) == rising else (middle, right)
+    return sp.QQ(left, denominator), sp.QQ(right, denominator)
 
 
 class Point:
@@ -66,8 +84,7 @@ class Point:
             middle, error = polynomial(low), slope(max(abs(low), abs(high))) * (high - low)
             if error * 10**digits < abs(middle):
                 return sp.QQ.from_sympy(sp.Rational(sp.QQ.to_sympy(middle).evalf(digits + 5)))
-            width = (high - low) / 10 ** (digits * extra)
-            self.interval = LINE.dup_refine_real_root(self.modulus, low, high, eps=width, fast=True)
+            self.interval = _bisected(self.modulus, low, high, BITS_IN_A_DIGIT * digits * extra)
         raise AssertionError
 
     def near(self, digits: int = 20) -> list[Any]:
