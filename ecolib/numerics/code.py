@@ -31,6 +31,15 @@ class Vector(NumPyPrinter):
     def _print_Integer(self, expr: sp.Integer) -> str:
         return repr(float(expr))
 
+    def _print_Pow(self, expr: sp.Pow, rational: bool = False) -> str:
+        # numpy squares and divides over ten times faster than it takes any other power.
+        if expr.exp in (-1, -2):
+            reciprocal = f"(1.0/({self._print(expr.base)}))"
+            return reciprocal if expr.exp == -1 else f"({reciprocal}**2)"
+        if expr.exp == 3 and expr.base.is_Symbol:
+            return f"({expr.base}**2*{expr.base})"
+        return str(super()._print_Pow(expr, rational))
+
     def _print_And(self, expr: sp.And) -> str:
         return f"reduce(numpy.logical_and, [{', '.join(map(self._print, expr.args))}])"
 

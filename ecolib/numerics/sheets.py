@@ -34,11 +34,11 @@ def by_formula(problem: Problem, face: Face, count: int) -> Placed | None:
     x = _formula(system, face)(np.empty((system.size, count)), problem.p)
     if not np.isfinite(x).all():
         return None
-    allowed = np.where(problem.signed, x != 0, x > 0)[list(face)].all(0)
+    allowed = ((x > 0) | (problem.signed & (x < 0)))[list(face)].all(0)
     if not all(present or factored for present, factored in zip(face, system.factored, strict=True)):
         allowed &= problem.solved(x, ROUGHLY_CANCELLED)
     cells = np.flatnonzero(allowed)
-    return (x if len(cells) == count else x[:, cells]), cells
+    return (x if len(cells) == count else x.take(cells, axis=1)), cells
 
 
 def _coarsest_stride(shape: tuple[int, int]) -> int:
