@@ -6,7 +6,8 @@ from functools import lru_cache
 import sympy as sp
 
 FUNCTIONS = (sp.exp, sp.log, sp.sin, sp.cos, sp.tan, sp.asin, sp.acos, sp.atan, sp.sinh, sp.cosh, sp.tanh)
-HIGHEST_EXACT_ROOT = 12
+# A higher root of a number is rounded to this many digits.
+HIGHEST_EXACT_ROOT, ROOT_DIGITS = 12, 40
 
 
 def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
@@ -14,7 +15,7 @@ def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
     if exponent.is_Rational and exponent.q > HIGHEST_EXACT_ROOT:
         factor, rest = base.as_coeff_Mul()
         if abs(factor) not in (0, 1):
-            return sp.Float(abs(factor), 40) ** exponent * (sp.sign(factor) * rest) ** exponent
+            return sp.Float(abs(factor), ROOT_DIGITS) ** exponent * (sp.sign(factor) * rest) ** exponent
     return base**exponent
 
 

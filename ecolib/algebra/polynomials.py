@@ -20,6 +20,8 @@ GREVLEX = lru_cache(maxsize=100_000)(sp.grevlex)
 FIRST_THEN_GREVLEX = lru_cache(maxsize=100_000)(lambda powers: (powers[0], sp.grevlex(powers[1:])))
 # Rounded up, so that one round of bisection is usually enough.
 BITS_IN_A_DIGIT = 4
+# Enough digits for a float, and those that are carried beyond what is asked for.
+FLOAT_DIGITS, GUARD_DIGITS = 20, 5
 
 
 @lru_cache(maxsize=64)
@@ -74,7 +76,7 @@ class Point:
             total += term
         return total
 
-    def value(self, polynomial: PolyElement, digits: int = 20) -> Any:
+    def value(self, polynomial: PolyElement, digits: int = FLOAT_DIGITS) -> Any:
         """A reduced polynomial at the root, as a fraction with that many digits right, and so with the right sign."""
         if polynomial.is_ground:
             return polynomial.get((0,), sp.QQ.zero)
@@ -83,11 +85,11 @@ class Point:
             low, high = self.interval
             middle, error = polynomial(low), slope(max(abs(low), abs(high))) * (high - low)
             if error * 10**digits < abs(middle):
-                return sp.QQ.from_sympy(sp.Rational(sp.QQ.to_sympy(middle).evalf(digits + 5)))
+                return sp.QQ.from_sympy(sp.Rational(sp.QQ.to_sympy(middle).evalf(digits + GUARD_DIGITS)))
             self.interval = _bisected(self.modulus, low, high, BITS_IN_A_DIGIT * digits * extra)
         raise AssertionError
 
-    def near(self, digits: int = 20) -> list[Any]:
+    def near(self, digits: int = FLOAT_DIGITS) -> list[Any]:
         """The coordinates as fractions with that many digits right."""
         return [self.value(coordinate, digits) for coordinate in self.coordinates]
 

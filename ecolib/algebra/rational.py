@@ -8,7 +8,7 @@ import sympy as sp
 from sympy.polys.rings import PolyElement, PolyRing
 
 from .expressions import at_values
-from .polynomials import Point, dimension, minors, polynomial_ring, solve
+from .polynomials import GUARD_DIGITS, Point, dimension, minors, polynomial_ring, solve
 from .reals import witness
 from .system import Face, System
 
@@ -193,7 +193,8 @@ def _distinct(points: list[Point]) -> list[Point]:
     """Each point once. Splitting a family can reach one along two routes."""
     if len(points) < 2:
         return points
-    return list({tuple(sp.QQ.to_sympy(c).evalf(DIGITS) for c in p.near(DIGITS + 10)): p for p in points}.values())
+    rounded = [tuple(sp.QQ.to_sympy(c).evalf(DIGITS) for c in p.near(DIGITS + 2 * GUARD_DIGITS)) for p in points]
+    return list(dict(zip(rounded, points, strict=True)).values())
 
 
 def isolated(found: Solutions) -> list[Point]:

@@ -52,7 +52,7 @@ def _on_the_axis(jacobian: list[list[Fraction]], point: Point) -> tuple[int, int
     )
     while odd:
         even, odd = odd, even % odd
-    on_axis = _real_roots(even, lambda c: 1 if point.value(LINE.from_list(c.to_list()), 5) > 0 else -1)
+    on_axis = _real_roots(even, lambda c: 1 if point.value(LINE.from_list(c.to_list())) > 0 else -1)
     return on_axis, next(k for k, c in enumerate(coefficients) if c)
 
 

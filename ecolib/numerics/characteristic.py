@@ -26,7 +26,8 @@ NEGLIGIBLE_DELAY = 1e-6
 # Newton's method must stay this close to its guess.
 CONFIRMED = 1e-3
 NEWTON_STEPS = 40
-FREQUENCIES = 40
+# The gain of the delayed terms is sampled at so many frequencies, this far right of the axis in units of 1/delay.
+FREQUENCIES, OFF_THE_AXIS = 40, 0.1
 
 
 def root_bound(matrices: Array) -> Array:
@@ -41,7 +42,7 @@ def _highest_frequency(matrices: Array, delays: Array, bound: float) -> float:
     now, delayed = matrices[delays == 0].sum(0), abs(matrices[delays > 0]).sum(0)
     # A fast rate that the delay does not involve raises the bound on the roots, but not this frequency.
     frequencies = np.r_[np.geomspace(1 / delays.max(), 2 * bound, FREQUENCIES), np.linalg.eigvals(now).imag]
-    shifted = np.multiply.outer(1 / delays.max() / 10 + 1j * frequencies, np.eye(len(now))) - now
+    shifted = np.multiply.outer(OFF_THE_AXIS / delays.max() + 1j * frequencies, np.eye(len(now))) - now
     gains = abs(np.linalg.eigvals(abs(np.linalg.inv(shifted)) @ delayed)).max(1)
     return float(min(frequencies[gains > 1 / 2].max(initial=0), bound))
 

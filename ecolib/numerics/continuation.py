@@ -18,7 +18,9 @@ from .tolerances import CANCELLED, CORNER_STEP, SAME_BRANCH, SHORTEST_STEP, WALL
 
 # A step covers at most this share of the range and of the parameter's coordinate, and this much of a state's.
 STEP_IN_RANGE, STEP_IN_STATE = 0.01, 0.1
-STEP_GROWTH = 1.5
+FIRST_STEP, STEP_GROWTH = STEP_IN_RANGE / 4, 1.5
+# A curve bulges past a chord: along it by this share of its length, and away from its start up to this many lengths.
+OVERHANG, BULGE = 0.05, 1.2
 # A step is too long if the tangent turns by more than this cosine allows, or the corrector lengthens it by more.
 STRAIGHT_COSINE, MOST_LENGTHENING = 0.995, 1.02
 # Two tangents are those of one smooth piece when their cosine is this close to 1.
@@ -192,7 +194,7 @@ class Curve:
 
     def _walk(self, start: Array, direction: Array) -> tuple[list[Step], End]:
         """The steps from the start to one end."""
-        steps, h = [Step(start, direction[-1] > 0)], STEP_IN_RANGE / 4
+        steps, h = [Step(start, direction[-1] > 0)], FIRST_STEP
         for _ in range(MOST_STEPS):
             here = steps[-1].w
             w = self.correct(here + h * direction, direction)
@@ -203,7 +205,7 @@ class Curve:
                     continue
                 if (past := self._round_corner(here, direction)) is None:
                     return steps, End.STUCK
-                (w, turned), h = past, STEP_IN_RANGE / 4
+                (w, turned), h = past, FIRST_STEP
             if leaving := self._leaving(here, w):
                 moved = np.linalg.norm(leaving[0] - here) > SHORTEST_STEP
                 return [*(steps if moved else steps[:-1]), Step(leaving[0], turned[-1] > 0)], leaving[1]
@@ -237,7 +239,6 @@ class Curve:
         chords = np.diff(path, axis=0)
         lengths = np.linalg.norm(chords, axis=1)
         shares = ((w - path[:-1]) * chords).sum(1) / lengths**2
-        # The curve bulges a little past its chords.
-        near = (abs(shares - 1 / 2) < 0.55) & (np.linalg.norm(w - path[:-1], axis=1) < 1.2 * lengths)
+        near = (abs(shares - 1 / 2) < 1 / 2 + OVERHANG) & (np.linalg.norm(w - path[:-1], axis=1) < BULGE * lengths)
         gaps = (abs(self.between(path[i], path[i + 1], shares[i]) - w).max() for i in np.flatnonzero(near))
         return any(gap < SAME_BRANCH for gap in gaps)

@@ -24,6 +24,8 @@ MOST_PERIODIC_ROOTS = 20
 SPREADS = (0.3, 1.0, 2.0, 4.0, 12.0)
 # Starts that are solved together. Between batches the search reports its progress and looks at the clock.
 BATCH = 6_000
+# A face is searched again if its absent species have no inflow at this share of the starts.
+MOSTLY_CLOSED = 1 / 4
 
 
 def _wide_starts(problem: Problem, count: int, random: np.random.Generator) -> Array:
@@ -71,7 +73,7 @@ def _without_inflow(problem: Problem, starts: Array, cells: Array) -> Array:
     values, _ = problem.take(cells).values(starts)
     closed = ((starts != 0) | problem.exempt(starts) | (values == 0)).all(0) & problem.take(cells).defined(starts)
     faces, which = np.unique(starts != 0, axis=1, return_inverse=True)
-    return faces[:, np.bincount(which.ravel(), closed) > np.bincount(which.ravel()) / 4]
+    return faces[:, np.bincount(which.ravel(), closed) > MOSTLY_CLOSED * np.bincount(which.ravel())]
 
 
 def _nearest(problem: Problem, roots: Roots) -> Roots:

@@ -28,7 +28,8 @@ ORDINARY = 0.01
 RUNAWAY = 1e7
 # A state's size is its least value at an ordinary seed, but at least this share of its greatest.
 LEAST_SIZE = 1e-15
-SEARCH_SECONDS = 10.0
+# The time that one search may take, and the share of the progress bar that the first one fills.
+SEARCH_SECONDS, SEARCH_SHARE = 10.0, 1 / 4
 # Branch points whose places agree to this many decimals share their seeds.
 PLACE_DECIMALS = 9
 
@@ -138,11 +139,11 @@ def trace_all(
 ) -> Tracing:
     """Every curve through the known equilibria, through those that a search finds, and through their branch points."""
     even, small = _first_values(*span)
-    searched, finished = _seeds_at(problem, index, np.r_[even, small], lambda share: report(share / 4))
+    searched, finished = _seeds_at(problem, index, np.r_[even, small], lambda share: report(share * SEARCH_SHARE))
     seeds = Seeds(np.hstack([known.x, searched.x]), np.r_[known.values, searched.values])
     axis = _axis(*span, problem.p[index], small, _feeling(problem, index, searched, small))
     tracer, traced = Tracer(problem, index, axis, seeds), list[Traced]()
-    new = list(tracer.trace(seeds, lambda share: report(share * 3 / 4)))
+    new = list(tracer.trace(seeds, lambda share: report(share * (1 - SEARCH_SHARE))))
     while new:
         traced += new
         # A branch too short for any seed still starts where another one lets a species in.
