@@ -4,13 +4,16 @@ Where the rates on both sides point at a threshold, the orbit stays on it, and m
 keeps it there. This is Filippov's sliding motion; see Dieci and Lopez, "Sliding motion in Filippov differential
 systems: theoretical results and a computational approach". Where thresholds meet, the mixture is unique if their jumps
 add up.
+
+A threshold's *level* is the expression whose sign is its side, and its *drift* is the rate of change of the level. Its
+*margin* is positive for as long as the orbit may go on as it does.
 """
 
 import math
 from collections import deque
 from collections.abc import Callable, Sequence
 from functools import lru_cache
-from itertools import count
+from itertools import combinations, count
 from typing import Any
 
 import numpy as np
@@ -34,7 +37,10 @@ class Held(Exception):
 
 
 def margin_holds(first: float, middle: float, last: float) -> bool:
-    """Whether three even samples show that a margin is not negative between them. One that is undefined is idle."""
+    """Whether three even samples show that a margin is not negative between them.
+
+    It must be nearly straight or else monotone. NaN passes, since it belongs to a branch that is switched off.
+    """
     if first < 0 or middle < 0 or last < 0:
         return False
     bend = abs((first - middle) + (last - middle))
@@ -56,6 +62,17 @@ def _keeps_clear(levels: Inline) -> Builder:
 
 def _with(sides: Sides, k: int, side: int) -> Sides:
     return (*sides[:k], side, *sides[k + 1 :])
+
+
+def _sliding_shares(matrix: list[list[float]], right: list[float]) -> list[float]:
+    """How much of each jump cancels the drifts, by a linear solve. A jump that is switched off gets no share."""
+    if len(right) < 2:
+        return [b / row[0] if row[0] else 0.0 for row, b in zip(matrix, right, strict=True)]
+    scales = np.abs(matrix).max(1) + math.ulp(0.0)
+    if not np.isfinite(scales + right).all():
+        return [math.nan] * len(right)
+    with np.errstate(all="ignore"):
+        return np.linalg.lstsq(matrix / scales[:, None], np.nan_to_num(right / scales))[0].tolist()
 
 
 class Switches:
@@ -96,13 +113,14 @@ class Switches:
     def _mixed(self, group: str, sides: Sides, sliding: Sequence[int], t: float, u: Point) -> Point:
         """Slopes or drifts, in the mixture that keeps the orbit on each threshold that it slides along."""
 
-        def jumps(group: str) -> tuple[Point, list[list[float]]]:
-            base = self.flow.function(group, sides)(t, *u)
-            across = [self.flow.function(group, _with(sides, k, -sides[k]))(t, *u) for k in sliding]
+        def jumps(name: str) -> tuple[Point, list[list[float]]]:
+            """A group's values on these sides, and what crossing each of the thresholds would add to them."""
+            base = self.flow.function(name, sides)(t, *u)
+            across = [self.flow.function(name, _with(sides, k, -sides[k]))(t, *u) for k in sliding]
             return base, [[b - a for a, b in zip(base, other, strict=True)] for other in across]
 
         drifts, changes = jumps("drifts")
-        shares = _solve([[change[k] for change in changes] for k in sliding], [-drifts[k] for k in sliding])
+        shares = _sliding_shares([[change[k] for change in changes] for k in sliding], [-drifts[k] for k in sliding])
         values, changes = (drifts, changes) if group == "drifts" else jumps(group)
         for share, change in zip(shares, changes, strict=True):
             values = [value + share * jump for value, jump in zip(values, change, strict=True)]
@@ -115,6 +133,7 @@ class Switches:
         return below, -above
 
     def _levels(self, t: float, u: Point) -> tuple[Point, Point]:
+        """The level of each threshold, and the gross size of its terms."""
         values = self.flow.function("levels", self.sides)(t, *u)
         return values[: len(self.sides)], values[len(self.sides) :]
 
@@ -130,7 +149,6 @@ class Switches:
 
     def first_event(self, curve: Callable[[float], Point], start: float, end: float) -> float | None:
         """The first time in a step at which a margin is negative, by halving every part that may hold one."""
-
         samples = count()
 
         def search(a: float, first: Point, b: float, last: Point) -> float | None:
@@ -160,25 +178,27 @@ class Switches:
         """Cross a threshold, or begin or end the sliding along it."""
         before, sizes = self._levels(t, u)
         u = self._zeroed(u, [met])
-        if met in self.sliding or (self.sides[met] and min(self._pushes(met, t, u)) > 0):
-            self.sliding = sorted({*self.sliding, met})
-        else:
-            self.sides = _with(self.sides, met, sign(before[met]))
-        # A switch can move the thresholds that contain it, and end the sliding along any.
+        if met not in self.sliding:
+            if self.sides[met] and min(self._pushes(met, t, u)) > 0:
+                self.sliding = sorted([*self.sliding, met])
+            else:
+                self._leave(met, sign(before[met]))
+        # A switch can move the thresholds that contain it, which come later, and end the sliding along any.
         for k in range(met + 1, len(self.sides)):
             level = self._levels(t, u)[0][k]
             if not abs(level - before[k]) <= JUMP * sizes[k]:
-                self.sides = _with(self.sides, k, sign(level))
-                self.sliding = [j for j in self.sliding if j != k]
-        for k in list(self.sliding):
+                self._leave(k, sign(level))
+        for k in self.sliding:
             below, above = self._pushes(k, t, u)
             if not (below > 0 and above > 0):
-                self.sliding.remove(k)
-                self.sides = _with(self.sides, k, 1 if below > above else -1)
+                self._leave(k, 1 if below > above else -1)
         self._check_determined(t, u)
         levels = self._levels(t, u)[0]
         self.offsets = [max(0.0, -side * level) for side, level in zip(self.sides, levels, strict=True)]
         return u
+
+    def _leave(self, k: int, side: int) -> None:
+        self.sides, self.sliding = _with(self.sides, k, side), [j for j in self.sliding if j != k]
 
     def chattering(self, t: float) -> list[int]:
         """The thresholds that the orbit has just been switching across in quick succession, if it has."""
@@ -186,23 +206,12 @@ class Switches:
         return quick if len(quick) == CHATTER else []
 
     def _check_determined(self, t: float, u: Point) -> None:
+        """Raise Held unless the sliding can be computed: no threshold has a delay, and their jumps add up."""
         form = self.flow.form
         if any(form.thresholds[k].has(*form.system.z) for k in self.sliding):
             raise Held(*self.sliding)
-        for j in self.sliding:
-            for k in self.sliding[: self.sliding.index(j)]:
-                corners = [_with(_with(self.sides, j, a), k, b) for a in (-1, 1) for b in (-1, 1)]
-                slopes = np.array([self.flow.function("slopes", sides)(t, *u)[: len(u)] for sides in corners])
-                if np.any(abs(slopes[0] - slopes[1] - slopes[2] + slopes[3]) > JUMP * abs(slopes).sum(0)):
-                    raise Held(k, j)
-
-
-def _solve(matrix: list[list[float]], right: list[float]) -> list[float]:
-    """The solution of a few linear equations. A threshold whose jump has been switched off gets no share."""
-    if len(right) < 2:
-        return [b / row[0] if row[0] else 0.0 for row, b in zip(matrix, right, strict=True)]
-    scales = np.abs(matrix).max(1) + math.ulp(0.0)
-    if not np.isfinite(scales + right).all():
-        return [math.nan] * len(right)
-    with np.errstate(all="ignore"):
-        return np.linalg.lstsq(matrix / scales[:, None], np.nan_to_num(right / scales))[0].tolist()
+        for j, k in combinations(self.sliding, 2):
+            corners = [_with(_with(self.sides, j, a), k, b) for a in (-1, 1) for b in (-1, 1)]
+            slopes = np.array([self.flow.function("slopes", sides)(t, *u)[: len(u)] for sides in corners])
+            if np.any(abs(slopes[0] - slopes[1] - slopes[2] + slopes[3]) > JUMP * abs(slopes).sum(0)):
+                raise Held(j, k)

@@ -1,7 +1,8 @@
 // A model along one orbit, in the coordinates that suit it at present. numerics/flow.py and numerics/coordinates.py
 // give the reasons for each rule and constant.
 //
-// A state's kind is its sign while it is in logarithms, and 0 while it is plain.
+// A state's kind is its sign while it is in logarithms, and 0 while it is plain. The states are x, their coordinates u,
+// and the delayed states z.
 
 import { typicalSize } from "./system.js";
 import { logSize, narrow, WIDE, widen, wideState } from "./wide.js";
@@ -45,7 +46,8 @@ export class Flow {
     const { fragile, depth } = this.form;
     for (let i = 0; i < x.length; i++) {
       x[i] = kinds[i] ? kinds[i] * Math.exp(u[i]) : u[i];
-      if (kinds[i] ? (u[i] < depth && fragile[i]) || x[i] * kinds[i] === Infinity : exponents[i]) return false;
+      const tooRare = kinds[i] ? fragile[i] && u[i] < depth : exponents[i] !== 0;
+      if (tooRare || Math.abs(x[i]) === Infinity) return false;
     }
     for (let j = 0; j < z.length; j++) {
       const i = this.system.lagged[j];
@@ -59,6 +61,7 @@ export class Flow {
     return Array.from(this.kinds, (kind, i) => wideState(kind, this.exponents[i], u[i]));
   }
 
+  // A group of the formulas, in wide numbers.
   wide(group, sides, t, x) {
     const z = this.system.lagged.map((i, j) => (this.lags[j] ? this.solution.wideValue(t - this.lags[j], i) : x[i]));
     return this.form.wide[group](x, this.wideP, z, sides);
@@ -112,6 +115,7 @@ export class Flow {
     return sides;
   }
 
+  // Write state i, the wide number x, as u[i] * exp(exponent).
   toPlain(i, x, exponent, u) {
     const value = narrow(WIDE.times(x, [1, -exponent]));
     this.kinds[i] = 0;
@@ -133,6 +137,7 @@ export class Flow {
       const size = logSize(x[i]);
       this.peaks[i] = Math.max(this.peaks[i], size);
       const inTrough = size > -Infinity && size < Math.max(this.peaks[i] + TROUGH_DEPTH, TROUGH_SIZE);
+      // In logarithms a state must not be flooded by its inflow, and it goes into them only while it changes gradually.
       const calm = this.kinds[i] ? slope[i] * (t + h) * ABRUPT < 1 : Math.abs(h * slope[i]) < GRADUAL * Math.abs(u[i]);
       if (inTrough && calm && keepsSign(x[i], inflow, gross)) {
         this.kinds[i] = Math.sign(x[i][0]);

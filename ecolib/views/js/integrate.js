@@ -42,6 +42,7 @@ function breakTimes(lags, until) {
   return times;
 }
 
+// An integration in progress: the time t, the next step h, and the time of each threshold met so far.
 class Integration {
   constructor(flow, until) {
     const felt = flow.lags.filter(Boolean);
@@ -52,6 +53,7 @@ class Integration {
     this.breaks = breakTimes(felt, until);
     const { u, k } = this.stepper;
     this.switches.slopes(0, u, k[0]);
+    // The time in which a state changes by its own size, which for a logarithm is a change of 1.
     const timeScales = Array.from(u, (value, i) => Math.abs((flow.kinds[i] || value) / k[0][i]) || Infinity);
     this.h = this.firstStep = FIRST_STEP * Math.min(this.shortest, until, ...timeScales);
     if (!k[0].every(Number.isFinite)) this.problem = "singular";
@@ -74,6 +76,7 @@ class Integration {
     }
   }
 
+  // Whether a state is past the limit, which is a function of its typical size.
   grown(limit) {
     return this.flow.states(this.stepper.u).some((x, i) => Math.abs(narrow(x)) > limit(this.flow.typical[i]));
   }
@@ -151,6 +154,7 @@ class Integration {
     if (time === null) return;
     this.t = time;
     u.set(curve(time));
+    // Several thresholds may be met at once.
     for (let left = switches.sides.length; left && switches.meet(time, u); left--) this.met.push(time);
     if (!switches.determined(time, u)) this.problem = "held";
     switches.slopes(time, u, k[0]);
@@ -173,6 +177,7 @@ export function integrate(system, p, start, until, budget, spare) {
 export function sample({ solution, end }, wanted) {
   const { count, data, width, start } = solution;
   const t = [];
+  // Half of the points are shared out by time, and half by the number of steps.
   for (let j = 0, stride = Math.ceil(count / (2 * wanted)); j < count; j += stride) {
     const from = data[j * width];
     const to = j + stride < count ? data[(j + stride) * width] : end;

@@ -1,9 +1,10 @@
 // The phase plane: for one state a phase line, for two the nullclines and the flow, for more a projection or a
 // view that turns.
 
-import { arrow, axisLabel, fitRange, shareOf, tint } from "./chart.js";
+import { arrow, axisLabel, fitRange, shareOf, tint, valueAt } from "./chart.js";
 
 const CELLS = 56;
+const LINE_STEPS = 200;
 
 // Where f(x, y) is zero, by marching squares over the chart's pixels.
 function zeroContour(chart, f) {
@@ -107,10 +108,7 @@ function drawLine(chart, scene, range) {
     system.steadyRates([x], state.p, out);
     return out[0];
   };
-  const { low, high, log } = range;
-  const xs = Array.from({ length: 201 }, (_, k) =>
-    log ? low * (high / low) ** (k / 200) : low + ((high - low) * k) / 200,
-  );
+  const xs = Array.from({ length: LINE_STEPS + 1 }, (_, k) => valueAt(range, k / LINE_STEPS));
   const rates = xs.map(rate);
   memory.rate = fitRange([rates], false, memory.rate);
   chart.axes(range, memory.rate, axisLabel(states[0]), "rate of change");

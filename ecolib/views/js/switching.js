@@ -8,7 +8,7 @@ const MOST_SAMPLES = 500;
 const THRESHOLD_SLACK = 1e-14;
 const LEAST_JUMP = 1e-9;
 
-// Whether three even samples show that a margin is not negative between them. One that is undefined is idle.
+// Whether three even samples show that a margin is not negative between them. NaN, from a branch that is off, passes.
 function marginHolds(first, middle, last) {
   const least = Math.min(first, middle, last);
   const bend = Math.abs(first - middle + (last - middle));

@@ -37,7 +37,7 @@ export function compile(code) {
     return out;
   }
 
-  return { ...code, form, size, growth, steadyGrowth, steadyRates, delays };
+  return { ...code, form, size, steadyGrowth, steadyRates, delays };
 }
 
 // A guess at the size of each state.
