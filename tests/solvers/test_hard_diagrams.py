@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from ecolib import EcolibError, bifurcations, models, plot, simulate
-from ecolib.numerics import tracing
+from ecolib.numerics import search, tracing
 from generated import text_model
 
 
@@ -151,7 +151,8 @@ def test_a_search_that_runs_out_of_time_says_so(monkeypatch):
     assert "may lack some branches" in repr(diagram(text, "h", (0.5, 2)))
 
 
-def test_a_search_that_finds_roots_without_end_says_so():
+def test_a_search_that_finds_roots_without_end_says_so(monkeypatch):
+    monkeypatch.setattr(search, "MOST_PERIODIC_ROOTS", 2)
     assert "may lack some branches" in repr(diagram("x' = sin(x) - h; h = 0.2", "h", (0.2, 0.3)))
 
 
