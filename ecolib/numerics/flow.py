@@ -134,8 +134,10 @@ class Flow:
 
     def review(self, sides: Sides, t: float, h: float, u: Point, slope: Point) -> Point:
         """Choose the coordinates and floors for the steps to come. Returns the point in those coordinates."""
-        x, chart, v = self.states(u), list(self.chart), list(u)
         self.floors = [NEGLIGIBLE + ROUNDING * abs(value) for value in u]
+        if not self.form.unfactored:
+            return u
+        x, chart, v = self.states(u), list(self.chart), list(u)
         for i, inflow, gross in self._inflows(sides, t, x):
             size = log_size(x[i])
             self.peaks[i] = max(self.peaks[i], size)

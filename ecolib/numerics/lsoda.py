@@ -48,7 +48,7 @@ def _gate(slopes: Inline) -> Builder:
     """Given the watchdog and the start, what is built returns LSODA's function, which consults the watchdog seldom."""
     size, logs = len(slopes.logarithmic), np.flatnonzero(slopes.logarithmic)
     v, seen = numbered("v", size), numbered("seen", size)
-    near = "".join(f" and v{i} - seen{i} < {ROAMING} and seen{i} - v{i} < {ROAMING}" for i in logs)
+    near = "".join(f" and -{ROAMING} < v{i} - seen{i} < {ROAMING}" for i in logs)
     gated = [
         f"nonlocal {seen}calls, latest",
         f"{numbered('v', slopes.outputs)}= point.tolist()",

@@ -110,11 +110,9 @@ class Past:
         chosen = np.searchsorted(self.starts, times, side="right") - 1
         used, row = np.unique(chosen, return_inverse=True)
         numbers = chain.from_iterable(self.pieces[k] for k in used.tolist())
-        pieces = np.fromiter(numbers, float).reshape(len(used), -1)[row]
-        polynomials, charts = np.split(pieces[:, 2:], [TERMS * self.size], axis=1)
-        powers = np.vander((times - pieces[:, 0]) / pieces[:, 1], TERMS, increasing=True)
-        u = np.einsum("tik,tk->ti", polynomials.reshape(len(times), -1, TERMS), powers)
-        return as_floats(charts[:, 0::2], charts[:, 1::2], u)
+        pieces = np.fromiter(numbers, float, len(used) * len(self.pieces[0])).reshape(len(used), -1)[row]
+        charts = pieces[:, _kind_at(0, self.size) :]
+        return as_floats(charts[:, 0::2], charts[:, 1::2], np.transpose(point_on(pieces.T, self.size, times)))
 
 
 def as_floats(kinds: Array, exponents: Array, u: Array) -> Array:

@@ -7,6 +7,7 @@ references, are those of scipy's RK45.
 
 from collections.abc import Sequence
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from scipy.integrate import RK45
@@ -88,8 +89,8 @@ def point_code(i: int) -> str:
     return f"piece[{at}] + s*(piece[{at + 1}] + s*(piece[{at + 2}] + s*(piece[{at + 3}] + s*piece[{at + 4}])))"
 
 
-def point_on(piece: Sequence[float], size: int, t: float) -> list[float]:
-    """The coordinates at a time within a step."""
+def point_on(piece: Sequence[float] | Array, size: int, t: float | Array) -> list[Any]:
+    """The coordinates at a time within a step; or at many times, given a piece in each column."""
     s = (t - piece[0]) / piece[1]
     return [
         piece[at] + s * (piece[at + 1] + s * (piece[at + 2] + s * (piece[at + 3] + s * piece[at + 4])))
