@@ -1,12 +1,13 @@
 """Small operations on a model's formulas."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
 
 import sympy as sp
 
 FUNCTIONS = (sp.exp, sp.log, sp.sin, sp.cos, sp.tan, sp.asin, sp.acos, sp.atan, sp.sinh, sp.cosh, sp.tanh)
-HIGHEST_EXACT_ROOT = 12
+# A higher root of a number is rounded to this many digits.
+HIGHEST_EXACT_ROOT, ROOT_DIGITS = 12, 40
 
 
 def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
@@ -14,7 +15,7 @@ def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
     if exponent.is_Rational and exponent.q > HIGHEST_EXACT_ROOT:
         factor, rest = base.as_coeff_Mul()
         if abs(factor) not in (0, 1):
-            return sp.Float(abs(factor), 40) ** exponent * (sp.sign(factor) * rest) ** exponent
+            return sp.Float(abs(factor), ROOT_DIGITS) ** exponent * (sp.sign(factor) * rest) ** exponent
     return base**exponent
 
 
@@ -57,21 +58,33 @@ def slopes(rates: Sequence[sp.Expr], variables: Sequence[sp.Symbol]) -> list[sp.
     return [slope(rate, variable) for rate in rates for variable in variables]
 
 
-def magnitude(e: sp.Expr) -> sp.Expr:
-    """The size against which an expression's rounding error is small: roughly, its size if no terms cancelled."""
+def _absolute(e: sp.Expr) -> sp.Expr:
+    return sp.Abs(e, evaluate=False)
+
+
+def gross(e: sp.Expr, size: Callable[[sp.Expr], sp.Expr] = _absolute) -> sp.Expr:
+    """The size that the expression would have if no terms cancelled. ``size`` gives that of a power or a function."""
     if e.is_Atom or e.is_number:
         return abs(e)
     if e.is_Add or e.is_Mul:
-        return e.func(*map(magnitude, e.args))
+        return e.func(*(gross(part, size) for part in e.args))
     if isinstance(e, sp.Piecewise):
-        return sp.Piecewise(*((magnitude(formula), condition) for formula, condition in e.args))
-    if e.is_Pow and e.exp.is_positive:
-        return magnitude(e.base) ** e.exp
-    size = sp.Abs(e, evaluate=False)
-    if e.is_Pow or isinstance(e, sp.Max | sp.Min):
-        return size
-    # Any other function passes the error of its argument on, multiplied by its slope.
-    return size + sp.Abs(e.fdiff(), evaluate=False) * magnitude(e.args[0])
+        return sp.Piecewise(*((gross(formula, size), condition) for formula, condition in e.args))
+    return size(e)
+
+
+def magnitude(e: sp.Expr) -> sp.Expr:
+    """The size against which an expression's rounding error is small: ``gross``, also inside powers and functions."""
+
+    def size(part: sp.Expr) -> sp.Expr:
+        if part.is_Pow and part.exp.is_positive:
+            return magnitude(part.base) ** part.exp
+        if part.is_Pow or isinstance(part, sp.Max | sp.Min):
+            return _absolute(part)
+        # Any other function passes the error of its argument on, multiplied by its slope.
+        return _absolute(part) + _absolute(part.fdiff()) * magnitude(part.args[0])
+
+    return gross(e, size)
 
 
 def simple_zeros(e: sp.Expr) -> sp.Expr:
@@ -80,31 +93,41 @@ def simple_zeros(e: sp.Expr) -> sp.Expr:
     return sp.Mul(*(f.base if f.is_Pow and f.exp.is_Number and f.exp > 1 else f for f in factors))
 
 
+def _exponent(term: sp.Expr) -> sp.Expr:
+    return sp.Add(*(factor.args[0] for factor in sp.Mul.make_args(term) if isinstance(factor, sp.exp)))
+
+
+def _shifted(e: sp.Expr, shift: sp.Expr) -> sp.Expr:
+    """The expression times exp(shift), with one exponential in each term."""
+    if e.is_Add:
+        return sp.Add(*(_shifted(term, shift) for term in e.args))
+    others = [factor for factor in sp.Mul.make_args(e) if not isinstance(factor, sp.exp)]
+    return sp.Mul(*others) * sp.exp(_exponent(e) + shift)
+
+
 def without_overflow(e: sp.Expr, probe: Mapping[sp.Symbol, sp.Symbol]) -> sp.Expr:
-    """The same function, with each fraction such as 1/(1 + exp(u)) divided through by its largest exponential.
+    """The same function, with the sum in 1/(1 + exp(u)) or log(1 + exp(u)) divided by its largest exponential.
 
     A steep switch would otherwise have the slope inf/inf. The divisor is in the probe's symbols, and so a constant.
     """
+
+    def largest(total: sp.Expr) -> sp.Expr | None:
+        exponents = [_exponent(term).xreplace(probe) for term in sp.Add.make_args(total)]
+        varies = total.is_Add and any(u.has(*probe.values()) for u in exponents)
+        return sp.Max(*exponents, evaluate=False) if varies else None
+
     if not e.has(sp.exp) or isinstance(e, sp.Rel):
         return e
+    if isinstance(e, sp.log) and (top := largest(e.args[0])) is not None:
+        return top + sp.log(_shifted(e.args[0], -top))
     if not (e.is_Mul or e.is_Pow):
         return e.func(*(without_overflow(part, probe) for part in e.args))
-
-    def exponent(term: sp.Expr) -> sp.Expr:
-        return sp.Add(*(factor.args[0] for factor in sp.Mul.make_args(term) if isinstance(factor, sp.exp)))
-
-    def shifted(term: sp.Expr, shift: sp.Expr) -> sp.Expr:
-        others = [factor for factor in sp.Mul.make_args(term) if not isinstance(factor, sp.exp)]
-        return sp.Mul(*others) * sp.exp(exponent(term) + shift)
-
     factors, shift = [], sp.S.Zero
     for factor in sp.Mul.make_args(e):
         base, power = factor.args if factor.is_Pow else (factor, sp.S.One)
-        exponents = [exponent(term).xreplace(probe) for term in sp.Add.make_args(base)]
-        if base.is_Add and power.is_negative and any(u.has(*probe.values()) for u in exponents):
-            largest = sp.Max(*exponents, evaluate=False)
-            factor, shift = sp.Add(*(shifted(term, -largest) for term in base.args)) ** power, shift + power * largest
-        elif base.is_Add:
+        if power.is_negative and (top := largest(base)) is not None:
+            factor, shift = _shifted(base, -top) ** power, shift + power * top
+        elif base.is_Add or isinstance(base, sp.log):
             factor = without_overflow(base, probe) ** power
         factors.append(factor)
-    return shifted(sp.Mul(*factors), shift)
+    return _shifted(sp.Mul(*factors), shift)
