@@ -232,7 +232,9 @@ class Model:
         matrix = variable * sp.eye(len(self.states))
         for lag, jacobian in self.jacobians().items():
             matrix -= jacobian * sp.exp(-variable * lag)
-        return matrix.det(method="laplace")
+        # sympy would multiply the determinant out, which takes minutes for three states with saturating terms.
+        with sp.matrices.dotprodsimp(False):
+            return matrix.det(method="laplace")
 
     def __setattr__(self, name: str, value: Any) -> None:
         raise EcolibError("a model cannot be changed; model.at(...) and model.starting(...) give a new one")

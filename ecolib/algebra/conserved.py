@@ -8,32 +8,19 @@ import sympy as sp
 from sympy.polys.matrices import DomainMatrix
 
 from ..model import Model, delay
-from .expressions import at_values
+from .expressions import at_values, multiplied_out
 
 # The rates are multiplied out to about this many terms in all.
 MOST_TERMS = 2_000
 
 
 def _count(e: sp.Expr) -> int:
-    """How many terms ``_terms`` would give, or MOST_TERMS if that is fewer."""
+    """How many terms ``multiplied_out`` would give, or MOST_TERMS if that is fewer."""
     if e.is_Pow and e.exp == 2:
         return min(_count(e.base) ** 2, MOST_TERMS)
     if e.is_Add or e.is_Mul:
         return min((sum if e.is_Add else math.prod)(map(_count, e.args)), MOST_TERMS)
     return 1
-
-
-def _terms(e: sp.Expr) -> list[sp.Expr]:
-    """The expression as a sum, with products multiplied out but denominators and functions left alone."""
-    if e.is_Add:
-        return [term for part in e.args for term in _terms(part)]
-    if e.is_Pow and e.exp == 2:
-        return [a * b for a in _terms(e.base) for b in _terms(e.base)]
-    terms = [sp.S.One]
-    for factor in sp.Mul.make_args(e):
-        parts = _terms(factor) if e.is_Mul else [factor]
-        terms = [term * part for term in terms for part in parts]
-    return terms
 
 
 @lru_cache(maxsize=32)
@@ -52,7 +39,7 @@ def conserved_totals(model: Model, varied: tuple[str, ...]) -> dict[sp.Symbol, s
     ]
     for i, part in written:
         # Each part gets an equal share, so that a flow is treated alike in the two rates that it joins.
-        for term in _terms(part) if _count(part) * len(written) < MOST_TERMS else [part]:
+        for term in multiplied_out(part) if _count(part) * len(written) < MOST_TERMS else [part]:
             coefficient, flow = term.as_independent(*states, as_Add=False)
             flows[flow][i] += coefficient
     weights, pivots = DomainMatrix.from_Matrix(sp.Matrix(list(flows.values()))).to_field().nullspace().rref()

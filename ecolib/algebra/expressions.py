@@ -131,3 +131,16 @@ def without_overflow(e: sp.Expr, probe: Mapping[sp.Symbol, sp.Symbol]) -> sp.Exp
             factor = without_overflow(base, probe) ** power
         factors.append(factor)
     return _shifted(sp.Mul(*factors), shift)
+
+
+def multiplied_out(e: sp.Expr) -> list[sp.Expr]:
+    """The expression as a sum, with products multiplied out but denominators and functions left alone."""
+    if e.is_Add:
+        return [term for part in e.args for term in multiplied_out(part)]
+    if e.is_Pow and e.exp == 2:
+        return [a * b for a in multiplied_out(e.base) for b in multiplied_out(e.base)]
+    terms = [sp.S.One]
+    for factor in sp.Mul.make_args(e):
+        parts = multiplied_out(factor) if e.is_Mul else [factor]
+        terms = [term * part for term in terms for part in parts]
+    return terms

@@ -55,6 +55,14 @@ def radicands(e: sp.Basic) -> list[sp.Expr]:
     return in_order({power.base for power in e.atoms(sp.Pow) if power.exp.is_number and not power.exp.is_Integer})
 
 
+def value_at(e: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
+    """The expression at these values. It is nan where a Min or a Max meets something that is no real number."""
+    try:
+        return e.xreplace(values)
+    except ValueError:
+        return sp.nan
+
+
 def comparison(gap: sp.Expr, relation: str) -> Statement:
     """The statement ``gap > 0``, or the like. It is false if the gap is not a real number."""
     if gap.has(sp.nan, sp.zoo, sp.I) or (gap.is_number and gap.is_extended_real is False):
@@ -131,4 +139,4 @@ def rewritten(condition: Statement, rewrite: Callable[[sp.Expr, str], Statement]
 
 def substituted(condition: Statement, values: Mapping[sp.Symbol, sp.Expr]) -> Statement:
     """A two-valued condition at these values."""
-    return rewritten(condition, lambda gap, relation: comparison(gap.xreplace(values), relation))
+    return rewritten(condition, lambda gap, relation: comparison(value_at(gap, values), relation))

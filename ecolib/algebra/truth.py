@@ -6,7 +6,17 @@ import sympy as sp
 
 from ..errors import EcolibError
 from .reals import COMPARISONS, witness
-from .statements import Point, Some, Statement, denominators, in_basic_terms, radicands, substituted, where_true
+from .statements import (
+    Point,
+    Some,
+    Statement,
+    denominators,
+    in_basic_terms,
+    radicands,
+    substituted,
+    value_at,
+    where_true,
+)
 
 DIGITS = 20
 MOST_SOLUTIONS = 8
@@ -39,12 +49,12 @@ def _sign(number: sp.Expr) -> int | None:
 
 def _compared(statement: sp.Rel, values: Mapping[sp.Symbol, sp.Expr]) -> bool | None:
     def has_value(e: sp.Basic) -> bool:
-        bottoms = [bottom.xreplace(values) for bottom in denominators(e)]
+        bottoms = [value_at(bottom, values) for bottom in denominators(e)]
         return not any(bottom.has(sp.nan, sp.zoo) or is_zero(bottom) for bottom in bottoms)
 
-    if any(has_value(root) and _sign(root.xreplace(values)) in (-1, None) for root in radicands(statement)):
+    if any(has_value(root) and _sign(value_at(root, values)) in (-1, None) for root in radicands(statement)):
         return False
-    gap = (statement.lhs - statement.rhs).xreplace(values)
+    gap = value_at(statement.lhs - statement.rhs, values)
     if not has_value(statement) or gap.has(sp.nan, sp.zoo):
         return None
     sign = _sign(gap)

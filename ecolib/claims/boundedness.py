@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from itertools import product
 from typing import Any
 
 import sympy as sp
 
+from ..algebra.expressions import multiplied_out
 from ..algebra.reals import SECONDS
 from ..algebra.statements import Some, Statement, radicands
 from ..errors import EcolibError
@@ -17,17 +17,10 @@ from .steps import Attempt, Gap, Steps
 from .verdicts import Check
 
 
-def _terms(e: sp.Expr) -> list[sp.Expr]:
-    """The terms of an expression when its products are multiplied out, and its denominators are left whole."""
-    if e.is_Add:
-        return [term for part in e.args for term in _terms(part)]
-    return [sp.Mul(*factors) for factors in product(*map(_terms, e.args))] if e.is_Mul else [e]
-
-
 def _by_shape(steps: Steps, e: sp.Expr) -> dict[sp.Expr, sp.Expr]:
     """The expression as a sum of functions of the states, each with its coefficient."""
     coefficients: dict[sp.Expr, sp.Expr] = {}
-    for term in _terms(e):
+    for term in multiplied_out(e):
         coefficient, shape = sp.factor(term).as_independent(*steps.states, as_Add=False)
         coefficients[shape] = coefficients.get(shape, 0) + coefficient
     return coefficients

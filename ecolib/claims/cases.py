@@ -99,6 +99,8 @@ def why(question: Question, case: Case, failing: Statement) -> str:
         if (point := _equilibrium(question, failing, values)[0]) is None:
             return f"there is no equilibrium {failing.which}"
         return f"the equilibrium at {wording.values(point)} is not linearly stable"
+    if isinstance(failing, sp.Not) and isinstance(denied := failing.args[0], AboutEquilibria):
+        return denied.words()
     for root in radicands(failing):
         if question.truth(root < 0, case):
             return f"the root of ${tex(root)}$ is not real"

@@ -68,6 +68,12 @@ class AboutEquilibria(Boolean):
         """The statement as prose with maths."""
         return f"an equilibrium {self.which} exists" + (" and is stable" if self.asks_stability else "")
 
+    def denial(self) -> str:
+        """The opposite of the statement, as prose with maths."""
+        if self.asks_stability:
+            return f"an equilibrium {self.which} either does not exist or is not stable"
+        return f"no equilibrium {self.which} exists"
+
     def stability(self) -> Statement:
         """That the equilibrium which the states stand for is linearly stable."""
         jacobian = jacobian_at_rest(self.model, self.present)

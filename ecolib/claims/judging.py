@@ -26,7 +26,13 @@ def _wanted(part: Part, inputs: Inputs) -> list[str]:
 
 
 def _run(part: Part, inputs: Inputs) -> list[Check]:
-    outcome = part if isinstance(part, Check) else part(**{name: inputs[name] for name in _wanted(part, inputs)})
+    try:
+        outcome = part if isinstance(part, Check) else part(**{name: inputs[name] for name in _wanted(part, inputs)})
+    except KeyError as unknown:
+        words = [value for value in inputs.values() if isinstance(value, str) and (value,) == unknown.args]
+        if not words:
+            raise
+        raise EcolibError(f"the card's check has no meaning for {words[0]!r}; use a word that it lists") from unknown
     checks: list[Any] = list(outcome) if isinstance(outcome, list | tuple) else [outcome]
     if not checks or not all(isinstance(check, Check) for check in checks):
         raise EcolibError(f"a card's function must return a check or a list of checks, not {outcome!r}")

@@ -32,11 +32,11 @@ def _unmet(question: Question, conditions: list[Statement], verdict: str = "vacu
     if question.find(conditions) is not None:
         return None
     question.require_allowed_values()
-    return question.answer(verdict, "proof", f"no allowed values satisfy {_conditions(conditions)}.")
+    return question.answer(verdict, "proof", f"there are no allowed values at which {_conditions(conditions)}.")
 
 
 def _conditions(conditions: list[Statement]) -> str:
-    return wording.words(conditions) if wording.is_short(conditions) else "the conditions"
+    return wording.words(conditions) if wording.is_short(conditions) else "the conditions are met"
 
 
 def _caveat(question: Question, *directions: tuple[list[Statement], list[Statement]]) -> str:
@@ -62,7 +62,7 @@ def possible(
     question = Question(given, conditions, label=label, seconds=seconds)
     if (unmet := _unmet(question, conditions, otherwise)) is not None:
         return unmet
-    return question.answer("holds", "proof", f"some allowed values satisfy {_conditions(conditions)}.")
+    return question.answer("holds", "proof", f"there are allowed values at which {_conditions(conditions)}.")
 
 
 def always(
@@ -77,8 +77,8 @@ def always(
     if (case := separating(question, [], statement, example)) is not None:
         return _refuted(question, case, statement)
     question.require_allowed_values()
-    what = wording.words(statement) if wording.is_short(statement) else "true"
-    return question.answer("holds", "proof", f"{what} for all allowed values.{_caveat(question, ([], statement))}")
+    what = wording.words(statement) if wording.is_short(statement) else "the statement is true"
+    return question.answer("holds", "proof", f"for all allowed values, {what}.{_caveat(question, ([], statement))}")
 
 
 def implies(

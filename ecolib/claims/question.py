@@ -99,9 +99,9 @@ class Question:
             if (done := within(self.end + GRACE_SECONDS - clock(), lambda: [work()])) is not None:
                 return done[0]
         raise Undecided(
-            f"z3 could not decide this within {self.seconds:g} s, so there is no verdict. It has {len(self.symbols)} "
-            "symbols. Try fixing some, with Eq(r, 1) in given= (scaling often allows that); or check one part at a "
-            "time; or refute it with counterexample(); or allow more time with seconds="
+            f"z3 could not decide this, so there is no verdict. It has {len(self.symbols)} symbols. Try fixing some, "
+            "with Eq(r, 1) in given= (scaling often allows that); or check one part at a time; or refute it with "
+            f"counterexample(); or allow more than {self.seconds:g} s with seconds="
         )
 
     def find(self, true: Iterable[Statement], false: Iterable[Statement] = (), at_most: float = 0) -> Point | None:

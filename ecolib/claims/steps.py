@@ -1,11 +1,14 @@
 """What the checks of global arguments share: a model's flow, and steps that z3 must prove one after another."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from typing import Any, TypeAlias
 
 import sympy as sp
 
+from ..algebra.deadline import clock, within
 from ..algebra.elimination import evident_sign, positive_symbols
+from ..algebra.reals import Undecided
 from ..algebra.statements import Statement, denominators, radicands
 from ..errors import EcolibError
 from ..markup import tex
@@ -16,10 +19,18 @@ from .verdicts import Check
 
 # A function, if the argument has one, and the argument, which returns its finding or raises a Gap.
 Attempt: TypeAlias = tuple[sp.Expr | None, Callable[[], str]]
+# The share of the time that an attempt gets at first, so that a hard one does not keep an easy one waiting.
+FIRST_SHARE = 0.15
 
 
 class Gap(Exception):
     """A step that does not go through. The message says which, and at what values."""
+
+
+def _in_time(seconds: float, argue: Callable[[], str]) -> str | None:
+    with suppress(Undecided):
+        return within(seconds, argue)
+    return None
 
 
 class Steps:
@@ -103,15 +114,27 @@ class Steps:
     def conclude(self, name: str, attempts: Callable[[], Iterable[Attempt]]) -> Check:
         """``holds`` with the first function whose argument goes through, and otherwise ``not proved``."""
 
+        def turns(undecided: list[Attempt]) -> Iterator[tuple[Attempt, float]]:
+            """Every attempt briefly, and then the undecided ones with the time that is left."""
+            brief = self.question.seconds * (FIRST_SHARE if self.function is None else 1)
+            yield from ((attempt, brief) for attempt in attempts())
+            for waiting in range(len(undecided), 0, -1):
+                yield undecided.pop(0), (self.question.end - clock()) / waiting
+
         def first_that_works() -> Check:
             gaps: dict[sp.Expr, Gap] = {}
-            for function, argue in attempts():
+            undecided: list[Attempt] = []
+            for (function, argue), seconds in turns(undecided):
                 try:
-                    opening = "" if function is None else f"with ${name} = {tex(function)}$, "
-                    return self.answer("holds", opening + argue())
+                    if (finding := _in_time(seconds, argue)) is not None:
+                        opening = "" if function is None else f"with ${name} = {tex(function)}$, "
+                        return self.answer("holds", opening + finding)
+                    undecided.append((function, argue))
                 except Gap as gap:
                     if function is not None:
                         gaps[function] = gap
+            if undecided:
+                raise Undecided("z3 could not decide")
             tried = [f"With ${name} = {tex(function)}$, {gap}." for function, gap in list(gaps.items())[:2]]
             lead = "this function does not work" if self.function is not None else "none of the usual functions works"
             return self.answer("not proved", f"{lead}. {' '.join(tried)} That does not make the claim false.")

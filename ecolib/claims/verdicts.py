@@ -103,7 +103,8 @@ class Check:
 def small_print(assumed: str) -> str:
     """The assumptions as HTML, folded if they are long."""
     if len(assumed) > LONG_ASSUMPTIONS:
-        return f'<details class="ecolib-assumed"><summary>Assumptions</summary>{markup.prose(assumed)}</details>'
+        listed = markup.prose(assumed.removeprefix("Assuming "))
+        return f'<details class="ecolib-assumed"><summary>Assumptions</summary>{listed}</details>'
     return f'<div class="ecolib-assumed"><small>{markup.prose(assumed)}</small></div>' if assumed else ""
 
 

@@ -26,13 +26,14 @@ def listed(words: Sequence[str]) -> str:
 def words(statement: Statement, nested: bool = False) -> str:
     """A statement, or a list of them, as prose that can break across lines."""
     if isinstance(statement, list | tuple):
-        text = " and ".join(words(part, nested or len(statement) > 1) for part in statement)
-        return text or "no condition"
+        return listed([words(part, nested or len(statement) > 1) for part in statement]) or "no condition"
     if isinstance(statement, sp.And | sp.Or):
         text = (" and " if isinstance(statement, sp.And) else " or ").join(words(a, True) for a in statement.args)
         return f"({text})" if nested else text
     if isinstance(statement, AboutEquilibria):
         return statement.words()
+    if isinstance(statement, sp.Not) and isinstance(about := statement.args[0], AboutEquilibria):
+        return about.denial()
     if isinstance(statement, sp.Not):
         return f"it is not so that {words(statement.args[0], True)}"
     return f"${tex(statement)}$"

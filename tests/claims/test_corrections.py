@@ -41,7 +41,7 @@ KINDS = {
     "false": (coexistence, a * c > b * d, "false", INVADES, "holds"),
     "sufficient": (coexistence, K * (a * c - b * d) > 2 * d, "sufficient", INVADES, "holds"),
     "vacuous": (coexistence, [INVADES, a * c < b * d], "vacuous", INVADES, "holds"),
-    "example": (lambda it: always(K > it, given=K > 0, example=POOR), 1, "false", 0, "holds"),
+    "example": (lambda it: always(it < K, given=K > 0, example=POOR), 1, "false", 0, "holds"),
     "equivalent": (lambda it: equivalent(it, r > 1), r >= 1, "false", r > 1, "holds"),
     "possible": (lambda it: possible(it, otherwise="false"), r**2 < 0, "false", r**2 > 0, "holds"),
     "words": (lambda it: fact(it == "rises", "It rises.", otherwise="slip"), "falls", "slip", "rises", "holds"),
@@ -143,3 +143,13 @@ def test_the_new_fields_are_recorded():
 def test_a_card_whose_text_could_drift_from_its_check_is_refused(attempt, message):
     with pytest.raises(EcolibError, match=message):
         attempt()
+
+
+def test_a_word_that_the_check_does_not_know_is_named():
+    with pytest.raises(EcolibError, match="no meaning for 'soars'"):
+        claim(lambda it: fact({"rises": True, "falls": False}[it], "It rises."), "soars", "rises")
+
+
+def test_a_case_at_which_a_maximum_has_no_value_is_refused_in_words():
+    with pytest.raises(EcolibError, match="undefined at the example"):
+        counterexample({r: 0}, r >= 0, sp.Max(1 / r, 1) > 2)

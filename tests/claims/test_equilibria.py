@@ -105,8 +105,8 @@ def test_a_line_of_equilibria_counts_as_existence_and_not_as_stability():
 def test_states_that_sympy_takes_to_be_positive():
     u, v = sp.symbols("u v", positive=True)
     model = Model({u: u * (1 - u / K - v), v: v * (u - d)}, {K: 2, d: 1})
-    assert equivalent(K > d, exists(model, "u v"), given=positive(K, d))
-    assert equivalent(K < d, stable(model, "u"), given=positive(K, d))
+    assert equivalent(d < K, exists(model, "u v"), given=positive(K, d))
+    assert equivalent(d > K, stable(model, "u"), given=positive(K, d))
 
 
 def test_three_species():
@@ -153,3 +153,8 @@ def test_a_delay_leaves_existence_alone():
 def test_misuse_is_an_error(attempt, message):
     with pytest.raises(EcolibError, match=message):
         attempt()
+
+
+def test_a_denial_is_put_in_words():
+    assert "values, no equilibrium with just $P > 0$ exists" in always(~exists(HOLLING, "P"), given=ALLOWED).finding
+    assert "and an equilibrium with $N, P > 0$ exists" in always(~exists(HOLLING, "N P"), given=ALLOWED).finding

@@ -1,4 +1,4 @@
-"""Seeded random statements and models, judged again without z3. ``ECOLIB_SCALE`` multiplies their number."""
+"""Seeded random statements and models, judged again without z3. ``ECOLIB_TEST_SCALE`` multiplies their number."""
 
 import cmath
 import random

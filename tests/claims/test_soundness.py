@@ -163,7 +163,7 @@ def test_a_sample_can_refute_and_never_prove():
 
 def test_giving_up_is_in_words_and_says_what_to_try(monkeypatch):
     monkeypatch.setattr(z3.Solver, "check", lambda self: z3.unknown)
-    with pytest.raises(EcolibError, match=r"could not decide this within 2 s.* Try fixing some") as refusal:
+    with pytest.raises(EcolibError, match=r"could not decide this.* Try fixing some.* more than 2 s") as refusal:
         always(D**2 >= 0, seconds=2)
     assert "**" not in str(refusal.value)
 
