@@ -18,6 +18,7 @@ FALSE_STATEMENTS = {
     ],
     "migration-e2-feasible": [lambda v: {"signs": [N1 >= 0, N2 >= 0], "point": WITHOUT_THE_MINUS}],
     "migration-linearisation": [lambda v: {"matrix": v["J"].T}],
+    "migration-criterion": [lambda v: {"real": "positive"}, lambda v: {"part": "positive"}],
     "migration-e1-unstable": [lambda v: {"behaviour": "stable"}, lambda v: {"roots": [a1 + M, a2 + I]}],
     "migration-e1-solution": [
         lambda v: {"curves": sp.Eq((v["u1"] / v["u10"]) ** (a1 - M), (v["u2"] / v["u20"]) ** (a2 + I))}

@@ -19,6 +19,7 @@ FALSE_STATEMENTS = {
     "switching-routh-hurwitz": [lambda v: {"test": [v["b1"] > 0, v["b2"] > 0, v["b3"] > 0]}],
     "switching-b2-b3": [lambda v: {"third": -v["cubic1"][v["b3"]]}],
     "switching-stable-n1": [lambda v: {"conditions": v["sharp1"][:1]}],
+    "switching-signs": [lambda v: {"conditions": [v["a"] > 0, v["b"] < 0, v["p"] > 0]}],
     "switching-imaginary-roots": [lambda v: {"condition": sp.Eq(v["b1"] * v["b3"], v["b2"])}],
     "switching-no-positive-root": [lambda v: {"sign": "negative"}],
     "switching-factorisation": [lambda v: {"roots": [sp.sqrt(v["b2"]), -sp.sqrt(v["b2"]), -v["b1"]]}],
