@@ -43,7 +43,9 @@ FALSE_STATEMENTS = {
     "stage-conversion": [lambda v: {"predator": "falls"}, lambda v: {"prey": "does not change"}],
     "stage-capture": [lambda v: {"predator": "rises"}],
     "stage-delay-effect": [lambda v: {"turn": "31"}, lambda v: {"later": "rises"}],
+    "stage-resource-delay": [lambda v: {"trend": "does not change"}, lambda v: {"levels": ["5", "6", "7", "8"]}],
     "stage-resource-changes": [lambda v: {"trend": "does not change"}],
+    "stage-headline": [lambda v: {"order": "shorter"}],
     "stage-table1": [lambda v: {"predator": ["0.273", *v["printed_predator"][1:]]}],
 }
 
