@@ -10,7 +10,7 @@ import sympy as sp
 
 from .factors import factors
 from .reals import ASSUMPTIONS, FIRST_EFFORT, Problem, Undecided
-from .statements import Point, Some, Statement, comparison, in_order, rewritten, substituted
+from .statements import Point, Some, Statement, comparison, conjuncts, in_order, rewritten, substituted
 
 Positive = frozenset[sp.Symbol]
 
@@ -54,7 +54,7 @@ def simplified(condition: Statement, positive: Positive) -> Statement:
 
 def _with_plain_equations(condition: Statement, positive: Positive) -> Statement:
     """Only the equations simplified. The rest is cheaper to simplify once they have been used."""
-    parts = sp.And.make_args(condition)
+    parts = conjuncts(condition)
     return sp.And(*(simplified(part, positive) if isinstance(part, sp.Eq) else part for part in parts))
 
 
@@ -69,7 +69,7 @@ def _polynomials(conditions: Iterable[Statement], unknowns: Iterable[sp.Symbol])
 
 def factored(condition: Statement) -> Statement:
     """The whole condition simplified, by what it says itself about the signs of its symbols."""
-    positive = positive_symbols(sp.And.make_args(condition))
+    positive = positive_symbols(conjuncts(condition))
     return sp.And(simplified(condition, positive), *(symbol > 0 for symbol in positive))
 
 
@@ -80,11 +80,11 @@ def solved(condition: Statement, preferred: Iterable[sp.Symbol]) -> tuple[Statem
     of the equilibrium. So any symbol will do; among equals, one of ``preferred`` is taken.
     """
     solutions: Point = {}
-    positive, preferred = positive_symbols(sp.And.make_args(condition)), set(preferred)
+    positive, preferred = positive_symbols(conjuncts(condition)), set(preferred)
     while True:
         condition = _with_plain_equations(condition, positive)
         choices: list[tuple[tuple[bool, int, int], sp.Eq, sp.Poly]] = []
-        parts = sp.And.make_args(condition)
+        parts = conjuncts(condition)
         # What sympy assumes of a symbol would be lost with the symbol.
         free = [s for s in condition.free_symbols if not any(map(s.assumptions0.get, [*ASSUMPTIONS, "integer"]))]
         for equation, polynomial in _polynomials(parts, free):
@@ -133,11 +133,11 @@ def _is_plainly_impossible(conditions: Sequence[Statement]) -> bool:
 
 def eliminated(unknowns: Sequence[sp.Symbol], body: Statement, context: Sequence[Statement]) -> Statement:
     """That some values of the unknowns meet the body, with as few of them as possible, wherever the context holds."""
-    own = positive_symbols(sp.And.make_args(body)) & set(unknowns)
+    own = positive_symbols(conjuncts(body)) & set(unknowns)
     body = _with_plain_equations(body, positive_symbols(context) | own)
-    if all(polynomial.degree() != 1 for _, polynomial in _polynomials(sp.And.make_args(body), unknowns)):
+    if all(polynomial.degree() != 1 for _, polynomial in _polynomials(conjuncts(body), unknowns)):
         body = sp.And(simplified(body, positive_symbols(context) | own), *(unknown > 0 for unknown in own))
-    parts, unknowns = sp.And.make_args(body), [unknown for unknown in unknowns if body.has(unknown)]
+    parts, unknowns = conjuncts(body), [unknown for unknown in unknowns if body.has(unknown)]
     if not unknowns:
         return body
     for either in (p for p in parts if isinstance(p, sp.Or) and all(isinstance(one, sp.Eq) for one in p.args)):

@@ -15,7 +15,7 @@ import sympy as sp
 from .deadline import clock, within
 from .elimination import eliminated, factored, positive_symbols, solved
 from .reals import FIRST_EFFORT, SECONDS, Effort, Problem, Undecided, efforts
-from .statements import Point, Some, Statement, in_order, negated, substituted, where_false, where_true
+from .statements import Point, Some, Statement, conjuncts, in_order, negated, substituted, where_false, where_true
 from .truth import truth
 
 SAMPLES, SAMPLING_SECONDS = 2000, 2
@@ -41,15 +41,15 @@ class _Form:
 
     @cached_property
     def problem(self) -> Problem:
-        return Problem(sp.And.make_args(self.condition))
+        return Problem(conjuncts(self.condition))
 
     def samples(self) -> Iterator[Point]:
         """Points with short decimals that meet the condition, found at random. Large inequalities need this."""
         symbols, draw = in_order(self.condition.free_symbols), random.Random(0)
-        has_equation = any(isinstance(part, sp.Eq) for part in sp.And.make_args(self.condition))
+        has_equation = any(isinstance(part, sp.Eq) for part in conjuncts(self.condition))
         if has_equation or self.condition.has(Some, sp.CRootOf) or any(s.is_positive is False for s in symbols):
             return
-        positive = positive_symbols(sp.And.make_args(self.condition))
+        positive = positive_symbols(conjuncts(self.condition))
         signs = [(1,) if symbol in positive or symbol.is_nonnegative else (1, -1) for symbol in symbols]
         seems_met = sp.lambdify(symbols, self.condition, "math", dummify=True)
         for _ in range(SAMPLES):

@@ -45,6 +45,11 @@ def in_order(things: Iterable[Any]) -> list[Any]:
     return sorted(things, key=sp.default_sort_key)
 
 
+def conjuncts(statement: Statement) -> tuple[Statement, ...]:
+    """What a statement joins by "and", in an order that is the same on every run, as ``And.make_args`` is not."""
+    return statement.args if isinstance(statement, sp.And) else (statement,)
+
+
 def denominators(e: sp.Basic) -> list[sp.Expr]:
     """Everything that is divided by."""
     return in_order({power.base for power in e.atoms(sp.Pow) if power.exp.is_negative})

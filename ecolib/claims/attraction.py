@@ -10,7 +10,7 @@ import sympy as sp
 from ..algebra.elimination import solved
 from ..algebra.hurwitz import at_rest
 from ..algebra.reals import SECONDS
-from ..algebra.statements import Point, Statement, where_true
+from ..algebra.statements import Point, Statement, conjuncts, where_true
 from ..algebra.system import faces
 from ..errors import EcolibError
 from ..markup import tex
@@ -22,6 +22,13 @@ from .verdicts import Check
 
 # The rate of V is shown if no sum in it has more terms.
 MOST_TERMS = 4
+
+
+def _shortest(e: sp.Expr, solutions: Point) -> sp.Expr:
+    """The expression with a parameter that was solved for put back, wherever it is a factor."""
+    ones = [symbol / value for symbol, value in solutions.items() if value != 0]
+    forms = [sp.factor(e * one**power) for one in ones for power in (1, -1)]
+    return min([e, *forms], key=sp.count_ops)
 
 
 class _Argument:
@@ -132,6 +139,7 @@ class _Argument:
         rate = tidy(steps.rate_of(self.function))
         steps.require(rate <= 0, self.region, "$V$ rises along the solution")
         needs_lasalle = self.require_only_rest(rate, point, tidy)
+        rate = _shortest(rate, solutions)
         is_tidy = all(len(part.args) <= MOST_TERMS for part in rate.atoms(sp.Add))
         shown = f" = {tex(rate)}" if is_tidy and wording.is_short([rate > 0]) else ""
         elsewhere = "and no other solution keeps it at zero" if needs_lasalle else "and is zero only there"
@@ -162,7 +170,7 @@ def _volterra(steps: Steps, present: tuple[sp.Symbol, ...]) -> Iterator[Attempt]
     """Volterra's sum about the equilibrium at which just these states are positive."""
     model = steps.model
     star = {state: steps.new_symbol(f"{state}^*") if state in present else sp.S.Zero for state in model.states}
-    known = list(sp.And.make_args(at_rest(model, present, star)))
+    known = list(conjuncts(at_rest(model, present, star)))
     plain = dict(zip(steps.states, star.values(), strict=True))
     pieces = [x - level - level * sp.log(x / level) if level != 0 else x for x, level in plain.items()]
 

@@ -67,10 +67,23 @@ def _require_bounding(steps: Steps, total: sp.Expr, region: list[Statement]) -> 
         steps.require(2 * total >= alone.as_expr(), region, f"the other states cancel ${tex(state)}$ in $V$")
 
 
+def _without_brakes(steps: Steps, e: sp.Expr, region: list[Statement]) -> sp.Expr:
+    """An upper bound of the expression, in which a gain to one state such as r N/(1 + k P) has become r N."""
+    terms = []
+    for shape, coefficient in _by_shape(steps, e).items():
+        top, bottom = sp.fraction(shape)
+        least = bottom.xreplace(dict.fromkeys(steps.states, sp.S.Zero))
+        is_braked = top in steps.states and least not in (0, bottom) and steps.sign_of(coefficient) > 0
+        terms.append(
+            coefficient * (top / least if is_braked and steps.is_true(shape <= top / least, region) else shape)
+        )
+    return sp.Add(*terms)
+
+
 def _by_decay(steps: Steps, total: sp.Expr, region: list[Statement]) -> str:
     """The textbook's route: dV/dt + μV is at most a constant M, found by taking each state's own terms alone."""
     mu = steps.new_symbol("mu", "eta", "nu")
-    terms, fastest = _by_shape(steps, steps.rate_of(total)), []
+    terms, fastest = _by_shape(steps, _without_brakes(steps, steps.rate_of(total), region)), []
     ceiling = mu * total.subs(dict.fromkeys(steps.states, 0)) + terms.pop(sp.S.One, 0)
     for state in steps.states:
         powers = [shape for shape in terms if shape.is_polynomial(state) and shape.free_symbols == {state}]
@@ -113,7 +126,7 @@ def _by_sign(steps: Steps, total: sp.Expr, region: list[Statement]) -> str:
 
 def _one_by_one(steps: Steps, region: list[Statement]) -> str:
     """The route for a consumer whose capacity is set by its food: each state is held down once those before it are."""
-    ceiling, waiting = sp.Dummy("B"), dict(zip(steps.states, steps.rates, strict=True))
+    ceiling, waiting = sp.Dummy("B", positive=True), dict(zip(steps.states, steps.rates, strict=True))
     done: list[sp.Symbol] = []
     while waiting:
         below = [*region, *(state <= ceiling for state in done)]

@@ -120,7 +120,10 @@ def _correction(claim: Claim) -> list[str]:
     proved = not claim.rechecks or gravest(claim.rechecks) == "holds"
     lead = "Correct statement." if proved else "Corrected, and not refuted."
     html = [f'<p class="ecolib-correction"><strong>{lead}</strong> {prose(claim.correction)}</p>']
-    if again := tuple(check for check in claim.rechecks if check not in claim.checks):
+    # Of an illegible input, the finding is about the correction already.
+    shown = [check.finding for check in claim.checks if check.verdict == "unreadable"]
+    news = (check for check in claim.rechecks if not any(text.endswith(check.finding) for text in shown))
+    if again := tuple(check for check in news if check not in claim.checks):
         outcome = "passes the same check" if proved else "escapes the counterexample, which does not prove it"
         html.append(_folded(f"The correction {outcome}", _list(again, False)))
     return html

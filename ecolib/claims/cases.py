@@ -15,7 +15,8 @@ from .equilibria import AboutEquilibria
 from .question import Case, Question, named
 from .verdicts import object_to
 
-FACTORS = [sp.Rational(factor) for factor in ("2", "1/2", "5", "1/5", "20", "1/20")]
+FACTORS = [sp.Rational(factor) for factor in ("2", "1/2", "5/4", "4/5", "5", "1/5", "20", "1/20")]
+SHIFT = sp.Rational(1, 10_000)
 TIDYING_SECONDS = 2
 # An example starts this many times above the equilibrium, and a state that is absent there this far above zero.
 NUDGE, TRACE = 1.05, 0.01
@@ -29,20 +30,36 @@ def _neighbours(model: Model) -> Iterator[Point]:
             yield model.values | {symbol: factor * value}
 
 
+def _either_side(values: Point) -> Iterator[Point]:
+    """The values, each moved a little and by a different amount, and then moved the other way."""
+    for side in (1, -1):
+        yield {symbol: value * (1 + side * SHIFT * i**2) for i, (symbol, value) in enumerate(values.items(), start=1)}
+
+
 def _familiar(question: Question, found: Point, true: list[Statement], false: list[Statement]) -> Point:
     """A case close to the model's own values if there is one, since z3's can be strange."""
 
-    def search() -> Point | None:
-        for values in _neighbours(question.about[0].model):
-            case = found | values
-            if question.hidden:
-                case |= question.about[0].equilibrium(values) or {}
-            with suppress(EcolibError):
-                if question.meets(case, true) and question.failing(case, false):
-                    return case
+    def separates(values: Point) -> Point | None:
+        case = found | values
+        if question.hidden:
+            case |= question.about[0].equilibrium(values) or {}
+        with suppress(EcolibError):
+            if question.meets(case, true) and question.failing(case, false):
+                return case
         return None
 
-    return within(TIDYING_SECONDS, search) or found
+    def search() -> None:
+        for values in _neighbours(question.about[0].model):
+            if (case := separates(values)) is not None:
+                cases.append(case)
+                # Round numbers often lie exactly on a threshold, where there is nothing to see.
+                if all(map(separates, _either_side(values))):
+                    cases.insert(0, case)
+                    return
+
+    cases: list[Point] = []
+    within(TIDYING_SECONDS, search)
+    return cases[0] if cases else found
 
 
 def _equilibrium(question: Question, about: AboutEquilibria, values: Point) -> tuple[Point | None, bool]:

@@ -29,6 +29,17 @@ def _region(steps: Steps) -> list[Statement]:
     return region
 
 
+def _require_one_sign(steps: Steps, divergence: sp.Expr, region: list[Statement]) -> None:
+    """Prove that the divergence has no opposite signs at two places, though its sign may depend on the parameters."""
+    twin = {state: sp.Dummy(state.name) for state in steps.states}
+    opposite = [*region, divergence > 0, *(part.xreplace(twin) for part in [*region, divergence < 0])]
+    if (point := steps.question.find(opposite)) is not None:
+        up = wording.values({state: point.pop(state) for state in twin})
+        down = wording.values({state: point.pop(other) for state, other in twin.items()})
+        parameters = f", for {wording.values(point)}" if point else ""
+        raise Gap(f"the divergence has opposite signs at {up} and at {down}{parameters}")
+
+
 def _argue(steps: Steps, function: sp.Expr, region: list[Statement]) -> str:
     # An exponential or a power of a state is positive and smooth here. It is divided out, as z3 has no such thing.
     factors = sp.Mul.make_args(sp.powsimp(function))
@@ -41,9 +52,7 @@ def _argue(steps: Steps, function: sp.Expr, region: list[Statement]) -> str:
 
     weak = next((sign for sign in (-1, 1) if steps.is_true(sign * divergence >= 0, region)), 0)
     if not weak:
-        twin = {state: sp.Symbol(f"{state}'") for state in steps.states}
-        both = [*region, *(limit.xreplace(twin) for limit in region)]
-        steps.require(divergence * divergence.xreplace(twin) >= 0, both, "the divergence has opposite signs")
+        _require_one_sign(steps, divergence, region)
     if steps.is_true(sp.Ne(divergence, 0), region):
         sign = {-1: "is negative", 1: "is positive", 0: "keeps one sign"}[weak]
     elif (top := sp.numer(divergence).as_poly(*steps.states)) is not None:

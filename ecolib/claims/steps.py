@@ -9,7 +9,7 @@ import sympy as sp
 from ..algebra.deadline import clock, within
 from ..algebra.elimination import evident_sign, positive_symbols
 from ..algebra.reals import Undecided
-from ..algebra.statements import Statement, denominators, radicands
+from ..algebra.statements import Statement, conjuncts, denominators, radicands
 from ..errors import EcolibError
 from ..markup import tex
 from ..model import Model, delay, require_model, without_floats
@@ -51,7 +51,7 @@ class Steps:
         if not isinstance(function, sp.Expr | int | float | None) or isinstance(function, sp.MatrixBase):
             raise EcolibError(f"the function must be a sympy expression in the states, not {function!r}")
         given = parts([symbol > 0 for symbol in model.values] if given is None else given)
-        given = [part for statement in given for part in sp.And.make_args(statement)]
+        given = [part for statement in given for part in conjuncts(statement)]
         function = None if function is None else without_floats(sp.sympify(function, strict=True))
         symbols = by_name([model.rates, *model.states, *given, *([] if function is None else [function])])
         plain = {state: sp.Symbol(state.name) for state in model.states}

@@ -8,7 +8,7 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from ..algebra.reals import ASSUMPTIONS
-from ..algebra.statements import Statement, in_order
+from ..algebra.statements import Statement, conjuncts, in_order
 from ..markup import tex
 from .equilibria import AboutEquilibria
 
@@ -49,7 +49,7 @@ def assumptions(given: Iterable[Statement], symbols: Iterable[sp.Symbol] = ()) -
     """The sentence that lists the statements given and what sympy assumes of the symbols; empty if there is nothing."""
     signs: dict[str, list[sp.Symbol]] = {}
     others = []
-    for part in (part for statement in given for part in sp.And.make_args(statement)):
+    for part in (part for statement in given for part in conjuncts(statement)):
         if isinstance(part, sp.Rel) and part.lhs.is_Symbol and part.rhs == 0:
             signs.setdefault(part.rel_op, []).append(part.lhs)
         elif part != sp.true:

@@ -158,3 +158,10 @@ def test_misuse_is_an_error(attempt, message):
 def test_a_denial_is_put_in_words():
     assert "values, no equilibrium with just $P > 0$ exists" in always(~exists(HOLLING, "P"), given=ALLOWED).finding
     assert "and an equilibrium with $N, P > 0$ exists" in always(~exists(HOLLING, "N P"), given=ALLOWED).finding
+
+
+def test_a_counterexample_keeps_clear_of_a_threshold():
+    # Doubling a puts the equilibrium exactly at its Hopf point.
+    allee = Model({x: x * (x / a - 1) * (1 - x / 10) - x * y, y: y * (x - d)}, {a: 2, d: 7})
+    check = implies(d > 5, stable(allee, "x y"), given=[a > 0, a < 10, exists(allee, "x y")])
+    assert [point.stability for point in inside(check.example.model)] == ["unstable"]

@@ -58,6 +58,7 @@ def test_the_textbook_bound():
         (ALLEE, "above some level"),
         (TANNER, "order $N$, then $P$"),
         (EPIDEMIC, "M = h"),
+        (model({N: r * N / (1 + h * P) - s * N**2 - a * N * P, P: c * a * N * P - d * P}), r"\left(\mu + r\right)^{2}"),
         (model({x: -a * x * y + d * y, y: a * x * y - d * y}), "may depend on the start"),
     ],
 )
@@ -145,7 +146,7 @@ def test_other_lyapunov_functions():
 @pytest.mark.parametrize(
     ("case", "conditions", "shown"),
     [
-        (LOGISTIC, [K > PREY], "$P = P^{*}$"),
+        (LOGISTIC, [K > PREY], r"dV/dt = - \frac{r \left(N - N^{*}\right)^{2}}{K}$"),
         (LOGISTIC, [K < PREY], "$P = 0$"),
         (HOLLING, [b * K < 1, exists(HOLLING, "N P")], "b N^{*} + 1"),
         (CHAIN, [exists(CHAIN, "x y z")], "$z = z^{*}$"),

@@ -1,7 +1,10 @@
 """Seeded random statements and models, judged again without z3. ``ECOLIB_TEST_SCALE`` multiplies their number."""
 
 import cmath
+import os
 import random
+import subprocess
+import sys
 from itertools import product
 
 import pytest
@@ -153,3 +156,22 @@ def test_exists_and_stable_agree_with_the_equilibria_of_the_model(seed):
             assert all(really(model.at(a=u, b=v)) == wanted for u, v in inside)
         else:
             assert really(check.example.model) != wanted
+
+
+FINDINGS = """
+from ecolib import models
+from ecolib.claims import *
+
+model = models.rosenzweig_macarthur
+r, K, a, b, c, d = model.symbols("r K a b c d")
+allowed = positive(*model.values)
+print(lyapunov(model, given=[*allowed, b * K < 1, exists(model, "N P")]))
+print(always((a * b > c + d) | (r > K), given=(a > 1) & (b > c) & (r * K > d) & (c * d > 2)))
+"""
+
+
+def test_a_finding_is_the_same_on_every_run():
+    def run(seed):
+        return subprocess.check_output([sys.executable, "-c", FINDINGS], env=os.environ | {"PYTHONHASHSEED": seed})
+
+    assert run("1") == run("2") == run("3")
