@@ -114,16 +114,15 @@ def formula(
             name = "" if len(ours) == 1 else f"entry ({i + 1}, {j + 1})" if ours.cols > 1 else f"entry {i + 1}"
             rows.append((name, tex(a), tex(b), tex(outcome.difference)))
             corrections.append(headed(", ".join(filter(None, [label, name])) or "It should read", f"${tex(b)}$."))
-            witnesses.append(
-                f"In {name}, {outcome.witness}" if name and outcome.witness else headed("", outcome.witness)
-            )
+            witnesses.append(f"in {name}, {outcome.witness}" if name and outcome.witness else outcome.witness)
     if not rows:
         equal = [outcome for outcome in outcomes if isinstance(outcome, Equal)]
         limits = " and ".join(dict.fromkeys(limit for outcome in equal for limit in outcome.limits))
         by_z3 = any(outcome.by_z3 for outcome in equal)
         finding = f"the difference from the derived form {'is' if by_z3 else 'reduces to'} zero {limits}".strip() + "."
         return replace(stated.answer("holds", "proof" if by_z3 else "identity", finding), assumed=assumed)
-    finding = f"what {'our copy shows' if damaged else 'is printed'} differs from the derived form. {witnesses[0]}"
+    witness = headed("", f"after the substitutions, {witnesses[0]}" if used and witnesses[0] else witnesses[0])
+    finding = f"what {'our copy shows' if damaged else 'is printed'} differs from the derived form. {witness}"
     verdict = "unreadable" if damaged else "slip"
     return Check(
         verdict, "identity", headed(label, finding.strip()), tuple(rows), " ".join(corrections), example, assumed
@@ -157,7 +156,7 @@ def number(printed: str, computed: Any, label: str = "", *, relative: float | No
     shown, gap = f"{value:.{max(2 - place, 0)}f}", f"{digits - value:.{max(2 - place, 0)}f}"
     standard = "the last printed place" if relative is None else f"{100 * relative:g}%"
     if abs(digits - value) < allowed or digits == value:
-        return Check("holds", "numerical", headed(label, f"printed {printed}, computed {shown}; within {standard}."))
+        return Check("holds", "numerical", headed(label, f"stated {printed}, computed {shown}; within {standard}."))
     finding = headed(label, f"the printed and computed numbers differ by more than {standard}.")
     return Check(
         "slip", "numerical", finding, (("", printed, shown, gap),), headed(label or "It should read", f"{shown}.")

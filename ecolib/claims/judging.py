@@ -64,8 +64,8 @@ def _require_sound_wiring(draft: Claim, parts: Sequence[Part], corrected: Inputs
 def _as_printed(part: Part, printed: Inputs, rechecks: list[Check]) -> list[Check]:
     if all(printed[name] is not None for name in _wanted(part, printed)):
         return _run(part, printed)
-    finding = "Our copy cannot be read here, so we checked what is true instead. {}"
-    return [replace(check, verdict="unreadable", finding=finding.format(check.finding)) for check in rechecks]
+    opening = f"Our copy cannot be read here, so we checked what is true instead. {rechecks[0].finding}"
+    return [replace(check, verdict="unreadable") for check in (replace(rechecks[0], finding=opening), *rechecks[1:])]
 
 
 def _turned(claim: Claim) -> Claim:
