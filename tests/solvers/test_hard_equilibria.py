@@ -240,8 +240,8 @@ def test_no_roots_are_made_beside_a_jump():
 
 
 def test_a_long_product_is_not_multiplied_out_in_the_search_for_totals(monkeypatch):
-    terms, multiply_out = [], conserved._terms
-    monkeypatch.setattr(conserved, "_terms", lambda e: terms.append(len(found := multiply_out(e))) or found)
+    terms, multiply_out = [], conserved.multiplied_out
+    monkeypatch.setattr(conserved, "multiplied_out", lambda e: terms.append(len(found := multiply_out(e))) or found)
     flow = "*".join(f"(1 + exp(-I/{k}))" for k in range(1, 13))
     model = text_model(f"S' = I*(1 + S) - S*{flow}; I' = S*{flow} - I - I*S")
     assert list(conserved.conserved_totals(model, ()).values()) == [sum(model.states)]
