@@ -9,6 +9,7 @@ import pytest
 from bs4 import BeautifulSoup
 
 from cases import NOTEBOOKS, PAGES, ROOT, SITE
+from ecolib.claims import Paper, fact
 
 # Addresses that readers may have saved. Add to this file; never remove from it.
 PUBLISHED = json.loads((ROOT / "tests" / "published.json").read_text(encoding="utf-8"))
@@ -62,6 +63,23 @@ def test_a_doubt_is_shown_wherever_its_verdict_is(claims):
         assert chapter.select_one(f"{address} .ecolib-doubt")
         assert chapter.select_one(f'.ecolib-verdicts tr:has(a[href="{address}"]) .ecolib-doubt')
         assert page("errata").select_one(f'.ecolib-errata li:has(a[href$="{address}"]) .ecolib-doubt')
+
+
+@pytest.mark.parametrize(
+    ("check", "options", "fault"),
+    [
+        (fact(True, "So."), {}, "no title"),
+        (fact(True, "So.", sample=True), {"title": "T"}, "no verdict"),
+        (fact(False, "Not so."), {"title": "T", "correction": "Only said."}, "has not been run"),
+        (lambda: fact(True, "So."), {"title": "T", "backing": [fact(False, "Not so.")]}, "withdrawn"),
+    ],
+)
+def test_the_build_refuses_an_unfinished_card(monkeypatch, check, options, fault):
+    monkeypatch.syspath_prepend(ROOT / "_ext")
+    from ecobook.errata import unfinished
+
+    (found,) = unfinished(Paper().claim("a", "(1)", "It is so.", check, **options).record())
+    assert fault in found
 
 
 def test_few_claims_rest_on_argument_alone(claims):

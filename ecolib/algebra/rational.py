@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import NamedTuple
 
 import sympy as sp
@@ -202,6 +203,12 @@ def isolated(found: Solutions) -> list[Point]:
     return [point for point in found.points if all(any(map(point.reduce, basis)) for basis in found.bases)]
 
 
+@lru_cache(maxsize=128)
+def _is_always_rational(system: System) -> bool:
+    return all(balance.is_rational_function(*system.x, *system.p) for balance in system.balances)
+
+
 def is_rational(system: System, values: dict[sp.Symbol, sp.Expr]) -> bool:
     """Whether every rate is a rational function of the states."""
-    return all(at_values(balance, values).is_rational_function(*system.x) for balance in system.balances)
+    in_states = (at_values(balance, values).is_rational_function(*system.x) for balance in system.balances)
+    return _is_always_rational(system) or all(in_states)

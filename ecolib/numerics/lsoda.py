@@ -59,10 +59,13 @@ def _gate(slopes: Inline) -> Builder:
         "latest = now",
         *slopes.evaluation("k"),
         f"if not isfinite({' + '.join(f'k{i}' for i in range(slopes.outputs))}): raise Trouble",
-        f"return {numbered('k', slopes.outputs)}",
+        *(f"entries[{i}] = k{i}" for i in range(slopes.outputs)),
+        "return result",
     ]
-    body = ["calls, latest = 0, 0.0", "def gated(now, point):", *indented(gated), "return gated"]
-    return slopes.builder(f"inspect, {seen}", body, Trouble=Trouble)
+    # scipy would make a new array of a tuple at every call, which costs as much as the rates do.
+    body = [f"result = empty({slopes.outputs})", "entries, calls, latest = memoryview(result), 0, 0.0"]
+    body += ["def gated(now, point):", *indented(gated), "return gated"]
+    return slopes.builder(f"inspect, {seen}", body, Trouble=Trouble, empty=np.empty)
 
 
 class _Watchdog:

@@ -94,4 +94,15 @@ class Survey:
             facts.append(self._judge(x[:, batch], cells[batch]))
             self.report(self.share / len(batches))
         if facts:
-            self.counts[face] = Counts(*(np.bincount(cells[true], minlength=self.cells) for true in np.hstack(facts)))
+            self.counts[face] = Counts(*(self._tally(cells, true) for true in np.hstack(facts)))
+
+    def _tally(self, cells: Array, true: Array) -> Array:
+        """For each cell, of how many of its equilibria something is true."""
+        return np.bincount(cells if true.all() else cells[true], minlength=self.cells)
+
+    def marginal(self) -> Array:
+        """Whether each cell has a marginal equilibrium."""
+        found = np.zeros(self.cells, bool)
+        for counts in self.counts.values():
+            found |= counts.marginal > 0
+        return found

@@ -51,7 +51,7 @@ class CrossCheck:
         """A cell of each of the largest regions; if possible not on a bifurcation, where a last digit would decide."""
         counts = self.survey.counts.values()
         labels, _ = labelled([array for some in counts for array in (some.feasible, some.stable)], self.survey.cells)
-        marginal = sum((some.marginal for some in counts), np.zeros(self.survey.cells, int)) > 0
+        marginal = self.survey.marginal()
         regions = np.argsort(-np.bincount(labels), kind="stable")[:MOST_CHECKS]
         for region in np.resize(regions, max(len(regions), FEWEST_CHECKS)):
             if len(cells := np.flatnonzero((labels == region) & ~marginal)):

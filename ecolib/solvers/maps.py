@@ -89,8 +89,8 @@ def _notes(question: Question, survey: Survey, check: CrossCheck) -> list[str]:
         notes.append("Some cells have a continuum of equilibria, which is not counted.")
     if any(found.limits for found in check.asked.values()):
         notes.append("Orbits may also approach a point where the equations are undefined, which is not counted.")
-    undecided = np.mean(sum(c.marginal for c in counts) * (sum(c.stable for c in counts) == 0) > 0)
-    if undecided:
+    marginal = survey.marginal()
+    if marginal.any() and (undecided := np.mean(marginal & (sum(c.stable for c in counts) == 0))):
         notes.append(f"In {100 * undecided:.3g}% of the cells nothing is stable, but an equilibrium is marginal.")
     if any(found.left_out for found in check.asked.values()):
         notes.append(question.left_out("equilibria"))

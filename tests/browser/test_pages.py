@@ -178,7 +178,7 @@ def test_the_errata_filter(desktop):
         box.uncheck()
     slips = page.locator(".ecolib-errata li[data-verdict=slip]").count()
     assert 0 < slips == page.locator(".ecolib-errata li:visible").count() < everything
-    expect(page.locator(".ecolib-filter output")).to_have_text(f"{slips} of {everything} claims")
+    expect(page.locator(".ecolib-filter output")).to_have_text(f"{slips} of {everything} entries")
     page.locator(".ecolib-errata li:visible a").first.click()
     expect(page.locator(".ecolib-claim[data-verdict=slip]:target")).to_be_in_viewport(timeout=60_000)
 

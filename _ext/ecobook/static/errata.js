@@ -9,7 +9,7 @@
     for (const row of rows) row.hidden = !wanted.includes(row.dataset.verdict);
     for (const paper of document.querySelectorAll(".ecolib-errata"))
       paper.hidden = !paper.querySelector("li:not([hidden])");
-    filter.querySelector("output").value = `${rows.filter((row) => !row.hidden).length} of ${rows.length} claims`;
+    filter.querySelector("output").value = `${rows.filter((row) => !row.hidden).length} of ${rows.length} entries`;
   }
 
   filter.addEventListener("change", apply);
