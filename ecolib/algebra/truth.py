@@ -31,7 +31,7 @@ def is_zero(number: sp.Expr) -> bool:
     except sp.PrecisionExhausted:
         pass
     if number.is_algebraic:
-        return bool(sp.minimal_polynomial(number, polys=True).is_monomial)
+        return bool(sp.minimal_polynomial(number.doit(), polys=True).is_monomial)
     if (answer := number.equals(0)) is None:
         raise EcolibError(f"cannot decide whether {number} is zero")
     return bool(answer)

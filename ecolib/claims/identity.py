@@ -9,7 +9,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from ..algebra.elimination import positive_symbols
-from ..algebra.statements import Point, Statement, in_order, radicands
+from ..algebra.statements import Point, Statement, in_order, radicands, value_at
 from ..algebra.truth import DIGITS
 from ..errors import EcolibError
 from ..markup import tex
@@ -74,7 +74,7 @@ class _Pair:
 
     def differing_at(self, point: Point) -> Different | None:
         """The difference, if at this point both have a value and the two values differ."""
-        printed, derived = (side.xreplace(point) for side in self.sides)
+        printed, derived = (value_at(side, point) for side in self.sides)
         with suppress(sp.PrecisionExhausted, TypeError, ValueError):
             if not (printed.evalf().is_finite and derived.evalf().is_finite):
                 return None

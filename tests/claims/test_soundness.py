@@ -191,3 +191,8 @@ def test_the_characteristic_function_vanishes_at_the_computed_roots(model):
     function = model.characteristic(Z).subs(model.values).subs({s: point.state[s.name] for s in model.states})
     assert all(abs(complex(function.subs(Z, root))) < 1e-7 for root in point.eigenvalues[:2])
     assert abs(complex(function.subs(Z, 1))) > 0.1
+
+
+def test_a_sample_at_which_a_minimum_has_no_value_is_passed_over():
+    u, v = sp.symbols("u v")
+    assert formula(sp.Min(u, 1 / (u - v)) + 1, sp.Min(u, 1 / (u - v))).verdict == "slip"
