@@ -101,9 +101,10 @@ def test_a_formula_holds_just_if_it_is_equal_at_positive_values(seed):
     first = expression(draw, 3).doit()
     u, v = sp.symbols("u v", positive=True)
     rewritten = sp.expand(sp.radsimp(first.xreplace({a: u, b: v}))).xreplace({u: a, v: b})
+    if rewritten.has(sp.zoo, sp.nan):
+        pytest.skip("this draw divides by zero at all positive values")
     assert formula(first, rewritten).verdict == formula(rewritten.xreplace(RENAMED), first.xreplace(RENAMED)).verdict
-    spoilt = formula(first * (1 + b / 1000) + b / 1000, first)
-    assert spoilt.verdict == "slip" or first == -1
+    assert formula(first + b * (1 + first**2) / 1000, first).verdict == "slip"
     if formula(first, rewritten):
         for point in ({s: sp.Rational(draw.randint(1, 99), 17) for s in SYMBOLS} for _ in range(10)):
             if all(is_true(sp.Ne(side, sp.pi, evaluate=False), point) for side in (first, rewritten)):
@@ -144,7 +145,11 @@ def test_exists_and_stable_agree_with_the_equilibria_of_the_model(seed):
     ask = draw.choice([exists, stable])
 
     def really(case):
-        found = [p for p in equilibria(case) if {s for s in model.states if p.state[s.name] > 0} == set(present)]
+        points = equilibria(case)
+        for line in points.continua:
+            if {s for s in model.states if sp.Eq(s, 0) not in line.equations} == set(present):
+                return ask is exists
+        found = [p for p in points if {s for s in model.states if p.state[s.name] > 0} == set(present)]
         return bool(found) and (ask is exists or all(point.stability == "stable" for point in found))
 
     corner = [sp.Rational(draw.randint(1, 40), 11) for _ in range(2)]
