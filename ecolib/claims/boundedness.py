@@ -83,21 +83,26 @@ def _without_brakes(steps: Steps, e: sp.Expr, region: list[Statement]) -> sp.Exp
 def _by_decay(steps: Steps, total: sp.Expr, region: list[Statement]) -> str:
     """The textbook's route: dV/dt + μV is at most a constant M, found by taking each state's own terms alone."""
     mu = steps.new_symbol("mu", "eta", "nu")
-    terms, fastest = _by_shape(steps, _without_brakes(steps, steps.rate_of(total), region)), []
+    terms = _by_shape(steps, _without_brakes(steps, steps.rate_of(total), region))
+    fastest, has_formula = [], True
     ceiling = mu * total.subs(dict.fromkeys(steps.states, 0)) + terms.pop(sp.S.One, 0)
     for state in steps.states:
         powers = [shape for shape in terms if shape.is_polynomial(state) and shape.free_symbols == {state}]
         own, weight = sp.Poly(sum(terms.pop(power) * power for power in powers), state), total.diff(state)
-        if weight.has(*steps.states) or not 1 <= own.degree() <= 2 or steps.sign_of(own.LC()) >= 0:
+        if weight.has(*steps.states) or own.degree() < 1 or steps.sign_of(own.LC()) >= 0:
             raise Gap("")
         if own.degree() == 1:
             fastest.append(sp.factor(-own.LC() / weight))
-        else:
+        elif own.degree() == 2:
             ceiling += sp.factor(-((own.nth(1) + mu * weight) ** 2) / (4 * own.LC()))
+        else:
+            # The highest power has a minus sign, so there is a greatest value, but it is long to write.
+            has_formula = False
     steps.require(sp.Add(*(c * shape for shape, c in terms.items())) <= 0, region, "")
     allowed = rf"0 < {tex(mu)} \le {tex(sp.Min(*fastest))}" if fastest else f"{tex(mu)} > 0"
+    constant = f"$M = {tex(ceiling)}$" if has_formula else "$M$ does not depend on the states"
     return (
-        rf"$dV/dt + {tex(mu)} V \le M$ for any ${allowed}$, where $M = {tex(ceiling)}$. "
+        rf"$dV/dt + {tex(mu)} V \le M$ for any ${allowed}$, where {constant}. "
         rf"So all solutions with no negative state are bounded, and $\limsup V \le M/{tex(mu)}$."
     )
 

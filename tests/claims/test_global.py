@@ -55,7 +55,8 @@ def test_the_textbook_bound():
         (CHAIN, r"\frac{z}{c h}"),
         (models.two_prey, r"\min"),
         (models.ratio_dependent, "as long as they avoid $b X + Y = 0$"),
-        (ALLEE, "above some level"),
+        (ALLEE, "$M$ does not depend on the states"),
+        (model({x: x * (1 - x + y), y: y * (1 - 2 * y)}), "order $y$, then $x$"),
         (TANNER, "order $N$, then $P$"),
         (EPIDEMIC, "M = h"),
         (model({N: r * N / (1 + h * P) - s * N**2 - a * N * P, P: c * a * N * P - d * P}), r"\left(\mu + r\right)^{2}"),
@@ -86,7 +87,7 @@ def test_each_step_of_boundedness_is_needed(case, function, reason):
 
 
 def test_weak_mutualism_is_bounded():
-    assert bounded(MUTUALISM, x + y, given=[*positive(a, b), a + b < 2])
+    assert "above some level" in bounded(MUTUALISM, x + y, given=[*positive(a, b), a + b < 2]).finding
 
 
 @pytest.mark.parametrize("case", [LOGISTIC, LESLIE, COMPETITION, EPIDEMIC])
