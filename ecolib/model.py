@@ -52,6 +52,12 @@ def exact(value: Any, what: str) -> sp.Expr:
     raise EcolibError(f"{what} must be a finite real number, not {value!r}")
 
 
+def determinant(matrix: sp.Matrix) -> sp.Expr:
+    """By cofactors. sympy would multiply it out, which takes minutes for three states with saturating terms."""
+    with sp.matrices.dotprodsimp(False):
+        return matrix.det(method="laplace")
+
+
 def without_floats(expression: sp.Expr) -> sp.Expr:
     """The expression or statement with each float made exact."""
     return expression.xreplace({f: exact(f, "a constant") for f in expression.atoms(sp.Float)})
@@ -232,9 +238,7 @@ class Model:
         matrix = variable * sp.eye(len(self.states))
         for lag, jacobian in self.jacobians().items():
             matrix -= jacobian * sp.exp(-variable * lag)
-        # sympy would multiply the determinant out, which takes minutes for three states with saturating terms.
-        with sp.matrices.dotprodsimp(False):
-            return matrix.det(method="laplace")
+        return determinant(matrix)
 
     def __setattr__(self, name: str, value: Any) -> None:
         raise EcolibError("a model cannot be changed; model.at(...) and model.starting(...) give a new one")

@@ -15,7 +15,18 @@ import sympy as sp
 from .deadline import clock, within
 from .elimination import eliminated, factored, positive_symbols, solved
 from .reals import FIRST_EFFORT, SECONDS, Effort, Problem, Undecided, efforts
-from .statements import Point, Some, Statement, conjuncts, in_order, negated, substituted, where_false, where_true
+from .statements import (
+    Point,
+    Some,
+    Statement,
+    conjuncts,
+    in_order,
+    negated,
+    substituted,
+    units,
+    where_false,
+    where_true,
+)
 from .truth import truth
 
 SAMPLES, SAMPLING_SECONDS = 2000, 2
@@ -117,7 +128,7 @@ class _Case:
     def whole(self, form: _Form, point: Point) -> Point | None:
         """A form's example as an example of the question, if it is one."""
         symbols = self.condition.free_symbols.union(*(value.free_symbols for value in form.solutions.values()))
-        point = {s: sp.Integer(-1 if s.is_nonpositive else 1) for s in symbols} | point
+        point = units(symbols) | point
         point |= {symbol: value.xreplace(point) for symbol, value in form.solutions.items()}
         point = {symbol: point[symbol] for symbol in in_order(self.condition.free_symbols)}
         return point if form.exact or truth(self.condition, point) else None
@@ -198,7 +209,7 @@ def find(
     cases = [_Case(parts, end) for parts in _cases(condition)]
     if (point := _first_example(cases, usual or {}, end)) is None:
         return None
-    return {s: point.get(s, sp.Integer(-1 if s.is_nonpositive else 1)) for s in symbols}
+    return {symbol: point.get(symbol, unit) for symbol, unit in units(symbols).items()}
 
 
 def _first_example(cases: list[_Case], usual: Point, end: float) -> Point | None:

@@ -6,14 +6,9 @@ from itertools import combinations
 import sympy as sp
 
 from ..errors import EcolibError
-from ..model import Model, delay
+from ..model import Model, delay, determinant
 from .expressions import per_capita, slopes
 from .statements import Statement, denominators
-
-
-def steady_rates(model: Model) -> list[sp.Expr]:
-    """The rates with each past state at its present value."""
-    return [rate.replace(delay, lambda state, _: state) for rate in model.rates]
 
 
 def _on_face(e: sp.Expr, model: Model, present: Sequence[sp.Symbol], what: str) -> sp.Expr:
@@ -34,7 +29,7 @@ def at_rest(model: Model, present: Sequence[sp.Symbol], names: Mapping[sp.Symbol
         return _on_face(e, model, present, "the rates are").xreplace(names or {})
 
     parts = [there(state) > 0 for state in present]
-    for state, rate in zip(model.states, steady_rates(model), strict=True):
+    for state, rate in zip(model.states, model.rates.replace(delay, lambda present, _: present), strict=True):
         growth = per_capita(rate, state) if state in present else None
         parts.append(sp.Eq(there(rate if growth is None else growth), 0))
         parts += [sp.Ne(there(bottom), 0) for bottom in denominators(rate)]
@@ -51,14 +46,6 @@ def jacobian_at_rest(model: Model, present: Sequence[sp.Symbol]) -> sp.Matrix:
     return sp.Matrix(rows)
 
 
-def _determinant(matrix: sp.Matrix) -> sp.Expr:
-    """By cofactors, and not multiplied out."""
-    if matrix.rows <= 1:
-        return matrix[0, 0] if matrix.rows else sp.S.One
-    columns = (j for j in range(matrix.cols) if matrix[0, j] != 0)
-    return sp.Add(*((-1) ** j * matrix[0, j] * _determinant(matrix.minor_submatrix(0, j)) for j in columns))
-
-
 def routh_hurwitz(jacobian: sp.Matrix) -> list[sp.Expr]:
     """What must all be positive for every eigenvalue to have a negative real part.
 
@@ -69,8 +56,8 @@ def routh_hurwitz(jacobian: sp.Matrix) -> list[sp.Expr]:
     for block in jacobian.strongly_connected_components():
         n, a = len(block), {0: sp.S.One}
         for k in range(1, n + 1):
-            minors = (_determinant(jacobian.extract(rows, rows)) for rows in map(list, combinations(block, k)))
+            minors = (determinant(jacobian.extract(rows, rows)) for rows in map(list, combinations(block, k)))
             a[k] = (-1) ** k * sp.Add(*minors)
         hurwitz = sp.Matrix([[a.get(2 * j - i + 1, 0) for j in range(n)] for i in range(n)])
-        tests += [a[k] for k in range(n, 0, -2)] + [_determinant(hurwitz[:k, :k]) for k in range(n - 1, 0, -2)]
+        tests += [a[k] for k in range(n, 0, -2)] + [determinant(hurwitz[:k, :k]) for k in range(n - 1, 0, -2)]
     return tests

@@ -45,6 +45,11 @@ def in_order(things: Iterable[Any]) -> list[Any]:
     return sorted(things, key=sp.default_sort_key)
 
 
+def units(symbols: Iterable[sp.Symbol]) -> Point:
+    """The simplest value that sympy allows each symbol: 1, or else -1."""
+    return {symbol: sp.Integer(-1 if symbol.is_nonpositive else 1) for symbol in symbols}
+
+
 def conjuncts(statement: Statement) -> tuple[Statement, ...]:
     """What a statement joins by "and", in an order that is the same on every run, as ``And.make_args`` is not."""
     return statement.args if isinstance(statement, sp.And) else (statement,)

@@ -67,23 +67,23 @@ def _require_bounding(steps: Steps, total: sp.Expr, region: list[Statement]) -> 
         steps.require(2 * total >= alone.as_expr(), region, f"the other states cancel ${tex(state)}$ in $V$")
 
 
-def _without_brakes(steps: Steps, e: sp.Expr, region: list[Statement]) -> sp.Expr:
-    """An upper bound of the expression, in which a gain to one state such as r N/(1 + k P) has become r N."""
-    terms = []
+def _without_brakes(steps: Steps, e: sp.Expr, region: list[Statement]) -> dict[sp.Expr, sp.Expr]:
+    """An upper bound of the expression, by shape. A gain to one state such as r N/(1 + k P) has become r N."""
+    terms: dict[sp.Expr, sp.Expr] = {}
     for shape, coefficient in _by_shape(steps, e).items():
         top, bottom = sp.fraction(shape)
         least = bottom.xreplace(dict.fromkeys(steps.states, sp.S.Zero))
         is_braked = top in steps.states and least not in (0, bottom) and steps.sign_of(coefficient) > 0
-        terms.append(
-            coefficient * (top / least if is_braked and steps.is_true(shape <= top / least, region) else shape)
-        )
-    return sp.Add(*terms)
+        if is_braked and steps.is_true(shape <= top / least, region):
+            shape, coefficient = top, coefficient / least
+        terms[shape] = terms.get(shape, 0) + coefficient
+    return terms
 
 
 def _by_decay(steps: Steps, total: sp.Expr, region: list[Statement]) -> str:
     """The textbook's route: dV/dt + μV is at most a constant M, found by taking each state's own terms alone."""
     mu = steps.new_symbol("mu", "eta", "nu")
-    terms = _by_shape(steps, _without_brakes(steps, steps.rate_of(total), region))
+    terms = _without_brakes(steps, steps.rate_of(total), region)
     fastest, has_formula = [], True
     ceiling = mu * total.subs(dict.fromkeys(steps.states, 0)) + terms.pop(sp.S.One, 0)
     for state in steps.states:

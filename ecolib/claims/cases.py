@@ -6,7 +6,7 @@ from contextlib import suppress
 import sympy as sp
 
 from ..algebra.deadline import within
-from ..algebra.statements import Point, Statement, radicands
+from ..algebra.statements import Point, Statement, radicands, units
 from ..errors import EcolibError
 from ..markup import number, tex
 from ..model import Example, Model
@@ -93,7 +93,7 @@ def separating(question: Question, true: list[Statement], false: list[Statement]
     for part in (part for part in false if part not in true):
         if (found := question.find(true, [part])) is not None:
             # The other parts may have symbols of their own, and the case is judged by all of them.
-            found = {s: sp.Integer(-1 if s.is_nonpositive else 1) for s in _loose(question, found)} | found
+            found = units(_loose(question, found)) | found
             if example is not None:
                 object_to(f"the example given is no counterexample, but z3 found one: {found}")
             if not question.about:

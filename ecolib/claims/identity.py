@@ -9,7 +9,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from ..algebra.elimination import positive_symbols
-from ..algebra.statements import Point, Statement, in_order, radicands, value_at
+from ..algebra.statements import Point, Statement, in_order, radicands, units, value_at
 from ..algebra.truth import DIGITS
 from ..errors import EcolibError
 from ..markup import tex
@@ -37,7 +37,7 @@ class Different(NamedTuple):
 
 def _points(symbols: list[sp.Symbol], signed: set[sp.Symbol]) -> Iterator[Point]:
     """The simplest values first: every symbol 1, then one of them 2, then random ones."""
-    ones, draw = {s: sp.Integer(-1 if s.is_nonpositive else 1) for s in symbols}, random.Random(0)
+    ones, draw = units(symbols), random.Random(0)
     yield ones
     for symbol in symbols:
         yield ones | {symbol: 2 * ones[symbol]}

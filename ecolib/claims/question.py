@@ -48,6 +48,11 @@ def by_name(expressions: Iterable[sp.Basic]) -> dict[str, sp.Symbol]:
     return symbols
 
 
+def usual_signs(states: Iterable[sp.Symbol]) -> list[Statement]:
+    """That a state is positive, or not negative. In ``given`` these go without saying."""
+    return [sign for state in states for sign in (state > 0, state >= 0)]
+
+
 def named(case: Case) -> dict[str, sp.Expr]:
     """The exact values of a case, by name."""
     if not isinstance(case, Example | Mapping):
@@ -74,7 +79,7 @@ class Question:
     def _meanings(self, asked: list[Statement]) -> dict[Statement, Statement]:
         first, states = self.about[0], {state for about in self.about for state in about.model.states}
         by_name([*self.symbols.values(), *states])
-        signs = [sign for state in states for sign in (state > 0, state >= 0)]
+        signs = usual_signs(states)
         if not any(part.free_symbols & states for part in self.given + asked if part not in signs):
             self.given = [part for part in self.given if part not in signs]
             return {about: about.meaning() for about in self.about}

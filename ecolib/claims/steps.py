@@ -1,6 +1,6 @@
 """What the checks of global arguments share: a model's flow, and steps that z3 must prove one after another."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import Any, TypeAlias
 
@@ -14,7 +14,7 @@ from ..errors import EcolibError
 from ..markup import tex
 from ..model import Model, delay, require_model, without_floats
 from . import wording
-from .question import Question, by_name, parts
+from .question import Question, by_name, parts, usual_signs
 from .verdicts import Check
 
 # A function, if the argument has one, and the argument, which returns its finding or raises a Gap.
@@ -57,7 +57,7 @@ class Steps:
         plain = {state: sp.Symbol(state.name) for state in model.states}
         self.model, self.states, self.rates = model, tuple(plain.values()), list(model.rates.xreplace(plain))
         self.function = None if function is None else function.xreplace(plain)
-        signs = [sign for state in model.states for sign in (state > 0, state >= 0)]
+        signs = usual_signs(model.states)
         self.limits = [part.xreplace(plain) for part in given if part.has(*plain) and part not in signs]
         self.question = Question([part for part in given if not part.has(*plain)], label=label, seconds=seconds)
         self.question.symbols |= {name: symbol for name, symbol in symbols.items() if symbol not in plain}
@@ -113,33 +113,38 @@ class Steps:
 
     def conclude(self, name: str, attempts: Callable[[], Iterable[Attempt]]) -> Check:
         """``holds`` with the first function whose argument goes through, and otherwise ``not proved``."""
+        return self.question.timed(lambda: self._first_that_works(name, attempts()))
 
-        def turns(undecided: list[Attempt]) -> Iterator[tuple[Attempt, float]]:
-            """Every attempt briefly, and then the undecided ones with the time that is left."""
-            brief = self.question.seconds * (FIRST_SHARE if self.function is None else 1)
-            yield from ((attempt, brief) for attempt in attempts())
-            for waiting in range(len(undecided), 0, -1):
-                yield undecided.pop(0), (self.question.end - clock()) / waiting
+    def _first_that_works(self, name: str, attempts: Iterable[Attempt]) -> Check:
+        gaps: dict[sp.Expr, Gap] = {}
 
-        def first_that_works() -> Check:
-            gaps: dict[sp.Expr, Gap] = {}
-            undecided: list[Attempt] = []
-            for (function, argue), seconds in turns(undecided):
-                try:
-                    if (finding := _in_time(seconds, argue)) is not None:
-                        opening = "" if function is None else f"with ${name} = {tex(function)}$, "
-                        return self.answer("holds", opening + finding)
-                    undecided.append((function, argue))
-                except Gap as gap:
-                    if function is not None:
-                        gaps[function] = gap
-            if undecided:
-                raise Undecided("z3 could not decide")
-            tried = [f"With ${name} = {tex(function)}$, {gap}." for function, gap in list(gaps.items())[:2]]
-            lead = "this function does not work" if self.function is not None else "none of the usual functions works"
-            return self.answer("not proved", f"{lead}. {' '.join(tried)} That does not make the claim false.")
+        def outcome(attempt: Attempt, seconds: float, undecided: list[Attempt]) -> Check | None:
+            function, argue = attempt
+            try:
+                finding = _in_time(seconds, argue)
+            except Gap as gap:
+                if function is not None:
+                    gaps[function] = gap
+                return None
+            if finding is None:
+                undecided.append(attempt)
+                return None
+            return self.answer("holds", finding if function is None else f"with ${name} = {tex(function)}$, {finding}")
 
-        return self.question.timed(first_that_works)
+        hard: list[Attempt] = []
+        brief = self.question.seconds * (FIRST_SHARE if self.function is None else 1)
+        for attempt in attempts:
+            if proof := outcome(attempt, brief, hard):
+                return proof
+        too_hard: list[Attempt] = []
+        for done, attempt in enumerate(hard):
+            if proof := outcome(attempt, (self.question.end - clock()) / (len(hard) - done), too_hard):
+                return proof
+        if too_hard:
+            raise Undecided("z3 could not decide")
+        tried = [f"With ${name} = {tex(function)}$, {gap}." for function, gap in list(gaps.items())[:2]]
+        lead = "this function does not work" if self.function is not None else "none of the usual functions works"
+        return self.answer("not proved", f"{lead}. {' '.join(tried)} That does not make the claim false.")
 
     def answer(self, verdict: str, finding: str) -> Check:
         return self.question.answer(verdict, "proof" if verdict == "holds" else "identity", finding)
