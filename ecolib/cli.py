@@ -20,7 +20,7 @@ def _arguments() -> argparse.ArgumentParser:
         description="Print a model's equations as they were understood, its start, and its equilibria.",
         epilog="example: ecolib analyse model.ode --set d=0.1 --vary K=0.01:0.5 --html report.html",
     )
-    analyse.add_argument("file", metavar="FILE", help="equations in XPPAUT's .ode syntax or as typed; - reads stdin")
+    analyse.add_argument("file", metavar="FILE", help="equations as typed, in LaTeX or as an .ode file; - reads stdin")
     analyse.add_argument(
         "--set", action="append", default=[], metavar="K=0.3", help="change a parameter or a start; may be repeated"
     )

@@ -10,7 +10,8 @@ from . import markup
 from .algebra.conserved import conserved_totals
 from .errors import EcolibError
 from .files import limits
-from .files.reader import Reading, check_rate, match, read_file, read_number, read_text
+from .files.names import match
+from .files.reader import Reading, check_rate, read_file, read_number, read_text
 from .files.text import plain
 from .model import Model, known
 from .solvers.bifurcations import bifurcations
@@ -49,7 +50,7 @@ def _changed(reading: Reading, settings: list[str]) -> Reading:
         name, (value,) = _assignment("--set", setting, model, "K=0.3")
         model = model.starting({name: value}) if name in model.initial else model.at({name: value})
         unstarted = [state for state in unstarted if state != name]
-    return Reading(_within_limits(model), unstarted, reading.cautions)
+    return reading._replace(model=_within_limits(model), unstarted=unstarted)
 
 
 def _write(path: Path, text: str) -> None:

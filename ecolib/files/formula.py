@@ -1,7 +1,7 @@
 """From the text of a formula to a sympy expression, by recursive descent. No text ever reaches sympify or eval."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any, Protocol
 
@@ -12,10 +12,12 @@ from ..errors import EcolibError
 from ..model import delay
 from . import limits
 from .limits import bounded
-from .statements import NAME, unsupported
+from .refusals import unsupported
+from .text import NAME, NUMBER
 
 TIME = sp.Dummy("t")
-NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+# What programs put before a function or an operator: np.exp, and MATLAB's .*
+PREFIX = re.compile(r"\b(?:np|numpy|math|Math|sp|sympy)\.(?=[a-zA-Z])|(?<![\d.])\.(?=[*/^])|(?<=[^\W\d]\d)\.(?=[*/^])")
 TOKEN = re.compile(rf"{NUMBER}|{NAME}|\*\*|[<>=!]=|\S")
 BRACKETS = {"(": ")", "[": "]", "{": "}"}
 COMPARISONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge, "==": sp.Eq, "!=": sp.Ne}
@@ -32,6 +34,14 @@ BUILT_IN: dict[str, Function] = {function.__name__: (1, function) for function i
     "max": (2, sp.Max),
     "min": (2, sp.Min),
 }
+# Other programs' names for these. Unlike a built-in name, a parameter of the same name hides each.
+BORROWED: dict[str, Function] = dict.fromkeys(["pow", "power"], (2, limits.bounded_power)) | {
+    theirs: BUILT_IN[ours]
+    for theirs, ours in [
+        *[("maximum", "max"), ("minimum", "min"), ("fabs", "abs")],
+        *[("arcsin", "asin"), ("arccos", "acos"), ("arctan", "atan")],
+    ]
+}
 REFUSED = (
     dict.fromkeys(["ran", "normal", "poisson"], "noise")
     | dict.fromkeys(["shift", "del_shft", "sum"], "arrays")
@@ -46,6 +56,7 @@ class Scope(Protocol):
 
     states: list[sp.Symbol]
     cautions: set[str]
+    is_latex: bool
 
     def find(self, name: str) -> sp.Expr | Function | None:
         """What a name stands for, or None if it is not declared."""
@@ -53,8 +64,8 @@ class Scope(Protocol):
     def declares(self, name: str) -> bool:
         """Whether the name is declared, in just this letter case."""
 
-    def unknown(self, name: str) -> EcolibError:
-        """The error for a name that is not declared."""
+    def unknown(self, name: str, following: Sequence[str]) -> sp.Expr:
+        """Refuse a name that is not declared, given the tokens after it; or take it for a new parameter."""
 
 
 def _truth(value: sp.Expr) -> Any:
@@ -73,7 +84,7 @@ class Formula:
 
     def __init__(self, text: str, scope: Scope, depth: int = 0) -> None:
         self.text, self.scope, self.depth = text, scope, depth
-        self.tokens, self.position = TOKEN.findall(text), 0
+        self.tokens, self.position = TOKEN.findall(PREFIX.sub("", text)), 0
 
     @property
     def next(self) -> str:
@@ -102,6 +113,10 @@ class Formula:
             return EcolibError(f"{comma[0]!r} looks like a decimal comma; write {whole}.{decimals}{thousands}")
         if self.next in BRACKETS.values():
             return EcolibError(f"the bracket {self.next!r} closes nothing that is open; check the brackets")
+        if self.next == "'":
+            return EcolibError("a prime or a rate cannot stand in a formula; write the rate out, or rename a' as a1")
+        if self.next == "%":
+            return EcolibError("is % a percentage or a comment? Write 5% as 0.05, and begin a comment with #")
         if not self.next:
             return EcolibError(f"the formula stops short after {self.tokens[-1]!r}; finish it, or end the line with \\")
         return EcolibError(
@@ -150,14 +165,7 @@ class Formula:
 
     def power(self) -> sp.Expr:
         euler = self.next == "e" and self.tokens[self.position + 1 : self.position + 2] in (["^"], ["**"])
-        if euler and not self.scope.declares("e"):
-            if self.scope.find(self.take()) is not None:
-                raise EcolibError("is 'e' Euler's number or the declared 'E'? Write exp(...) or E")
-            base = sp.E
-        else:
-            if euler and self.tokens[self.position + 2 : self.position + 3] in (["("], ["{"], ["-"]):
-                self.scope.cautions.add("e^ is read as a power of the declared e; for the exponential write exp(...)")
-            base = self.atom()
+        base = self.e_as_a_base() if euler else self.atom()
         if self.next not in ("^", "**"):
             return base
         self.take()
@@ -166,7 +174,24 @@ class Formula:
             raise EcolibError("programs disagree on a^b^c; write a^(b^c) or (a^b)^c")
         if base is sp.E and re.fullmatch(NAME, self.next) and self.tokens[self.position - 1] not in BRACKETS.values():
             raise EcolibError(f"is {self.next!r} in the exponent of e? Write exp(...)")
+        # Papers write x²(t) for the square of x(t).
+        base = self.at_a_time(base) if base.is_Symbol else base
         return bounded(limits.bounded_exp(exponent) if base is sp.E else limits.bounded_power(base, exponent))
+
+    def e_as_a_base(self) -> sp.Expr:
+        """Euler's number, or a declared e. In LaTeX, only a whole power of a declared e is its own."""
+        exponent = self.tokens[self.position + 2 : self.position + 5]
+        if not self.scope.declares("e"):
+            if self.scope.find(self.take()) is not None:
+                raise EcolibError("is 'e' Euler's number or the declared 'E'? Write exp(...) or E")
+            return sp.E
+        if self.scope.is_latex and not re.fullmatch(r"\(?\d+\)", "".join(exponent)):
+            self.scope.cautions.add("e^{...} is read as the exponential, not as a power of the declared e")
+            self.take()
+            return sp.E
+        if exponent[:1] in (["("], ["{"], ["-"]) and not self.scope.is_latex:
+            self.scope.cautions.add("e^ is read as a power of the declared e; for the exponential write exp(...)")
+        return self.atom()
 
     def bracket(self, count: int = 1, owner: str = "") -> list[sp.Expr]:
         """What stands in the next pair of brackets."""
@@ -209,10 +234,11 @@ class Formula:
         if not re.fullmatch(NAME, self.next):
             raise self.stray()
         name = self.take()
-        meaning = TIME if name == "t" else self.scope.find(name)
+        meaning = self.scope.find(name)
         if isinstance(meaning, sp.Expr) and not (name.lower() in BUILT_IN and self.next == "("):
-            return self.at_a_time(meaning) if meaning in self.scope.states and self.next == "(" else meaning
-        return self.call(name, meaning if isinstance(meaning, tuple) else BUILT_IN.get(name.lower()))
+            return self.at_a_time(meaning)
+        borrowed = BORROWED.get(name.lower()) if self.next == "(" else None
+        return self.call(name, meaning if isinstance(meaning, tuple) else BUILT_IN.get(name.lower(), borrowed))
 
     def call(self, name: str, function: Function | None) -> sp.Expr:
         word = name.lower()
@@ -229,14 +255,16 @@ class Formula:
             return bounded(sp.Piecewise((parts[1], _truth(parts[0])), (parts[2], True)))
         if word in REFUSED and self.next == "(":
             raise unsupported(f"{REFUSED[word]} ({word})")
-        if word in ("pi", "t"):
+        if word in ("pi", "t") and (name == word or not self.scope.is_latex):
             return sp.pi if word == "pi" else TIME
-        raise self.scope.unknown(name)
+        return self.scope.unknown(name, self.tokens[self.position : self.position + 3])
 
-    def at_a_time(self, state: sp.Symbol) -> sp.Expr:
-        """A state before a bracket: x(t) and x(t - tau) are its values, and anything else is a product."""
-        if self.tokens[self.position : self.position + 3] == ["(", "0", ")"]:
-            raise EcolibError(f"{state}(0) cannot be used in a formula; give that value a parameter of its own")
+    def at_a_time(self, value: sp.Expr) -> sp.Expr:
+        """A state, or a formula in states, before a bracket: x(t) and x(t - tau) are its values, and else a product."""
+        if self.next not in ("(", "[") or not value.has(*self.scope.states):
+            return value
+        if self.tokens[self.position + 1 : self.position + 3] == ["0", ")"] and value.is_Symbol:
+            raise EcolibError(f"{value}(0) cannot be used in a formula; give that value a parameter of its own")
         # In x(1 - x(t - 1)), only the inner bracket is a time.
         outermost, level = [], 0
         for token in self.tokens[self.position :]:
@@ -245,15 +273,18 @@ class Formula:
                 break
             if level == 1:
                 outermost.append(token)
-        if "t" in outermost or ("T" in outermost and self.scope.find("T") is None):
-            return self.delayed(state, sp.expand(TIME - self.bracket()[0]))
-        return state
+        is_capital_time = "T" in outermost and not self.scope.is_latex and self.scope.find("T") is None
+        if ("t" in outermost and self.scope.find("t") in (None, TIME)) or is_capital_time:
+            return self.delayed(value, sp.expand(TIME - self.bracket()[0]))
+        return value
 
-    def delayed(self, state: sp.Expr, lag: sp.Expr) -> sp.Expr:
-        if state not in self.scope.states:
+    def delayed(self, value: sp.Expr, lag: sp.Expr) -> sp.Expr:
+        """The value that a state, or a formula in states, had a while ago."""
+        if not value.has(*self.scope.states):
             raise EcolibError("only a state can be delayed; write delay(x, tau) with x a state")
         if lag.has(TIME, *self.scope.states):
             raise unsupported("a delay that varies with time or the state")
         if lag.is_negative:
-            raise EcolibError(f"this asks for {state} in the future; write {state}(t - tau) with tau positive")
-        return state if lag == 0 else delay(state, lag)
+            raise EcolibError(f"this asks for {value} in the future; write {value}(t - tau) with tau positive")
+        earlier = {term: delay(term.args[0], term.args[1] + lag) for term in value.atoms(delay)}
+        return bounded(value.xreplace({state: delay(state, lag) for state in self.scope.states} | earlier))

@@ -1,10 +1,10 @@
 """``parse_model`` and ``read_model``: from statements to a model."""
 
 import os
+import re
+import unicodedata
 import warnings
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from difflib import get_close_matches
+from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,154 +14,89 @@ from ..algebra.deadline import within
 from ..errors import EcolibError
 from ..model import Model, delay
 from . import limits
-from .formula import TIME, Formula, Function
-from .statements import Statement, statements, unsupported
-from .text import decode, logical_lines, plain
+from .formula import TIME, Formula
+from .macros import VARIANTS
+from .names import Names, match, on_line
+from .passages import is_manuscript, is_prose, passages
+from .refusals import OF_TIME, at_line, likelier_cause, unsupported
+from .rows import latex_statements
+from .statements import DOT, Statement, statements
+from .text import NAME, decode, lines_of, plain
 
 
 class Reading(NamedTuple):
-    """A model, the states that the text gave no start, and what the text may not have meant."""
+    """A model, the states that the text gave no start, what the text may not have meant, and all its names."""
 
     model: Model
     unstarted: list[str]
     cautions: list[str]
+    names: Names
 
 
-@contextmanager
-def _on_line(line: int) -> Iterator[None]:
-    """Put the line's number on an error, unless a definition that it uses has put its own."""
-    try:
-        yield
-    except EcolibError as error:
-        raise (error if str(error).startswith("line ") else EcolibError(f"line {line}: {error}")) from None
-    except (TypeError, ValueError, ArithmeticError, NotImplementedError) as error:
-        raise EcolibError(f"line {line}: this has no value as a real formula ({str(error).strip()[:80]})") from None
+def _statements(lines: list[str]) -> Iterator[Statement]:
+    """Every statement up to the end of the file."""
+    in_manuscript, used = is_manuscript(lines), set(re.findall(r"\\([a-z]+)", "\n".join(lines)))
+    distinct = {variant for variant in VARIANTS if variant.removeprefix("var") in used}
+    for passage in passages(lines):
+        if passage.kind != "plain":
+            yield from latex_statements(passage, distinct)
+            continue
+        try:
+            found = statements(passage.text, passage.line)
+        except EcolibError as error:
+            if in_manuscript and is_prose(passage.text):
+                continue
+            raise at_line(passage.line, error) from None
+        if found is None:
+            return
+        yield from found
 
 
-def match(name: str, names: Mapping[str, object]) -> str | None:
-    """The name in its own letter case, or else in any case if only one fits."""
-    if name in names:
-        return name
-    fits = [other for other in names if other.lower() == name.lower()]
-    if len(fits) > 1:
-        raise EcolibError(f"{name!r} could be {' or '.join(map(repr, fits))}; write it in the case that you mean")
-    return fits[0] if fits else None
+def _with_dotted_rates(found: list[Statement]) -> Iterator[Statement]:
+    """ẋ = ... is the rate of x, unless a formula uses ẋ as a name of its own."""
+    used = set(re.findall(NAME, " ".join(statement.formula for statement in found)))
+    for statement in found:
+        letters = unicodedata.normalize("NFD", statement.name)
+        is_rate = statement.kind == "formula" and DOT in letters and statement.name not in used
+        yield statement._replace(kind="state", name=letters.replace(DOT, "")) if is_rate else statement
 
 
-class _Names:
-    """What each name stands for. A definition is read when it is first used, so their order does not matter."""
-
-    def __init__(self, declared: Mapping[str, Statement]) -> None:
-        self.declared = declared
-        self.states = [sp.Symbol(s.name) for s in declared.values() if s.kind == "state"]
-        self.values: dict[str, sp.Expr] = {}
-        self.local: Mapping[str, sp.Expr] = {}
-        self.open: list[str] = []
-        self.spellings: dict[str, set[str]] = {}
-        self.cautions: set[str] = set()
-
-    def declares(self, name: str) -> bool:
-        return name in self.local or name in self.declared
-
-    def unknown(self, name: str) -> EcolibError:
-        splits: dict[int, list[str]] = {0: []}
-        for end in range(1, min(len(name), limits.NAME_LENGTH) + 1):
-            for begin in [begin for begin in splits if name[begin:end] in self.declared][:1]:
-                splits[end] = [*splits[begin], name[begin:end]]
-        if len(name) in splits:
-            return EcolibError(f"{name!r} is not declared; if it is a product, write {'*'.join(splits[len(name)])}")
-        close = "".join(f", or did you mean {other!r}?" for other in get_close_matches(name, self.declared, n=1))
-        return EcolibError(f"{name[:40]!r} has no value; add a line such as {name[:40]} = 1{close}")
-
-    def find(self, name: str) -> sp.Expr | Function | None:
-        typed = name
-        if name not in self.declared or name in self.local:
-            if found := match(name, self.local):
-                return self.local[found]
-            if not (found := match(name, self.declared)):
-                return None
-            name = found
-        statement = self.declared[name]
-        if self.open:
-            # One name in two spellings is often a second name that was never given a value.
-            self.spellings.setdefault(name, set()).add(typed)
-            if len(self.spellings[name]) > 1:
-                both = " and ".join(map(repr, sorted(self.spellings[name])))
-                self.cautions.add(f"{both} are read as one name; if they differ, give each a value")
-        if statement.kind == "function":
-            return len(statement.arguments), lambda *values: self.read(statement, values)
-        if statement.kind == "state":
-            return sp.Symbol(name)
-        if name not in self.values:
-            self.values[name] = self.read(statement)
-        return sp.Symbol(name) if self.is_parameter(statement) else self.values[name]
-
-    def is_parameter(self, statement: Statement) -> bool:
-        """A plain ``r = 0.5`` is a parameter; a formula in other names is a named sub-expression."""
-        return statement.kind == "parameter" or (statement.kind == "formula" and self.values[statement.name].is_number)
-
-    def read(self, statement: Statement, arguments: tuple[sp.Expr, ...] = ()) -> sp.Expr:
-        outer, defines = self.local, statement.kind not in ("state", "start")
-        with _on_line(statement.line):
-            if defines and statement.name in self.open:
-                raise EcolibError(
-                    f"{statement.name!r} is defined in terms of itself; for a rate write {statement.name}' ="
-                )
-            if len(self.open) > limits.NESTING:
-                raise EcolibError(f"definitions are nested past the limit of {limits.NESTING} levels")
-            self.open.append(statement.name if defines else "")
-            self.local = dict(zip(statement.arguments, arguments, strict=True))
-            value = Formula(statement.formula, self, depth=len(self.open) - 1).read()
-            self.open.pop()
-            self.local = outer
-            if statement.kind in ("parameter", "number") and not value.is_number:
-                raise EcolibError(
-                    f"the value of {statement.name} must be a number; for a formula write !{statement.name}="
-                )
-            return value
-
-
-def _declarations(text: str) -> tuple[dict[str, Statement], list[Statement]]:
+def _declarations(lines: list[str]) -> tuple[dict[str, Statement], list[Statement]]:
     declared: dict[str, Statement] = {}
     starts = []
-    for line, content in logical_lines(text):
-        with _on_line(line):
-            found = statements(content, line)
-            if found is None:
-                break
-            for statement in found:
-                name, earlier = statement.name, declared.get(statement.name)
-                if statement.kind == "start":
-                    starts.append(statement)
-                elif name == "t":
-                    raise EcolibError("'t' is time, and cannot be declared; choose another name")
-                elif len(name) > limits.NAME_LENGTH:
-                    raise EcolibError(f"a name is past the limit of {limits.NAME_LENGTH} characters")
-                elif earlier:
-                    hint = (
-                        f"for its start write {name}(0) ="
-                        if earlier.kind == "state" != statement.kind
-                        else "remove one"
-                    )
-                    raise EcolibError(f"{name!r} is defined twice, first on line {earlier.line}; {hint}")
-                else:
-                    declared[name] = statement
+    for statement in _with_dotted_rates(list(_statements(lines))):
+        name, earlier = statement.name, declared.get(statement.name)
+        with on_line(statement.line):
+            if statement.kind == "start":
+                starts.append(statement)
+            elif name == "t":
+                raise EcolibError("'t' is time, and cannot be declared; choose another name")
+            elif len(name) > limits.NAME_LENGTH:
+                raise EcolibError(f"a name is past the limit of {limits.NAME_LENGTH} characters")
+            elif earlier:
+                is_start = earlier.kind == "state" != statement.kind
+                hint = f"for its start write {name}(0) =" if is_start else "remove one"
+                raise EcolibError(f"{name!r} is defined twice, first on line {earlier.line}; {hint}")
+            else:
+                declared[name] = statement
             if len(declared) > limits.NAMES:
                 raise EcolibError(f"the number of names is past the limit of {limits.NAMES}")
     return declared, starts
 
 
 def _start(
-    starts: list[Statement], names: _Names, values: dict[sp.Symbol, sp.Expr]
+    starts: list[Statement], names: Names, values: dict[sp.Symbol, sp.Expr]
 ) -> tuple[dict[str, sp.Expr], list[str]]:
     initial: dict[str, sp.Expr] = {}
     states, cautions, histories = dict.fromkeys(map(str, names.states)), [], {}
     for statement in starts:
-        with _on_line(statement.line):
+        with on_line(statement.line):
             if not (name := match(statement.name, states)):
                 raise EcolibError(f"{statement.name!r} has a start but no equation; the states are {', '.join(states)}")
             formula = names.read(statement)
             value = limits.bounded_at(formula, {**values, TIME: sp.S.Zero})
+            if value.has(*names.unvalued.values()):
+                continue
             if not value.is_number:
                 raise EcolibError(f"the start of {name} must be a number, or a formula in the parameters")
             if formula.has(TIME):
@@ -172,9 +107,9 @@ def _start(
     return histories | initial, cautions
 
 
-def _assemble(text: str, title: str) -> Reading:
-    declared, starts = _declarations(text)
-    names = _Names(declared)
+def _assemble(lines: list[str], title: str, lenient: bool) -> Reading:
+    declared, starts = _declarations(lines)
+    names = Names(declared, lenient)
     if not names.states:
         raise EcolibError("there is no differential equation here; write one as x' = ... or dx/dt = ...")
     if len(names.states) > limits.STATES:
@@ -186,13 +121,14 @@ def _assemble(text: str, title: str) -> Reading:
         elif statement.kind != "function" and names.find(name) is not None and names.is_parameter(statement):
             values[sp.Symbol(name)] = names.values[name]
     for state, rate in equations.items():
-        with _on_line(declared[state.name].line):
+        with on_line(declared[state.name].line):
             if rate.has(TIME):
-                raise unsupported("a rate that depends on the time t")
+                raise unsupported(OF_TIME)
             check_rate(rate, values)
     initial, cautions = _start(starts, names, values)
     unstarted = [state.name for state in names.states if state.name not in initial]
-    return Reading(Model(equations, values, initial, name=title), unstarted, cautions + sorted(names.cautions))
+    values |= dict.fromkeys(names.unvalued.values(), sp.S.One)
+    return Reading(Model(equations, values, initial, name=title), unstarted, cautions + sorted(names.cautions), names)
 
 
 def check_rate(rate: sp.Expr, values: dict[sp.Symbol, sp.Expr]) -> None:
@@ -202,8 +138,11 @@ def check_rate(rate: sp.Expr, values: dict[sp.Symbol, sp.Expr]) -> None:
             raise EcolibError(f"the delay of {term.args[0]} is negative; give it a positive value")
 
 
-def read_text(text: str | bytes, title: str = "") -> Reading:
-    """Read a model, and keep what there is to say about the reading."""
+def read_text(text: str | bytes, title: str = "", *, lenient: bool = False) -> Reading:
+    """Read a model, and keep what there is to say about the reading.
+
+    With ``lenient``, a parameter that has no value gets 1, and is listed in the reading's ``names.unvalued``.
+    """
     if not isinstance(text, str | bytes):
         raise EcolibError(f"parse_model takes text, not {type(text).__name__}; read_model takes a path")
     if len(text) > limits.SIZE:
@@ -211,8 +150,11 @@ def read_text(text: str | bytes, title: str = "") -> Reading:
     decoded = decode(text) if isinstance(text, bytes) else text
     if not decoded.strip(" \t\r\n\ufeff"):
         raise EcolibError("the file is empty; write an equation such as x' = x*(1 - x)")
+    lines = lines_of(decoded)
     try:
-        reading = within(limits.SECONDS, lambda: _assemble(decoded, title))
+        reading = within(limits.SECONDS, lambda: _assemble(lines, title, lenient))
+    except EcolibError as error:
+        raise likelier_cause(lines, error) or error from None
     except RecursionError:
         raise EcolibError(f"the formulas are nested past the limit of {limits.NESTING} levels") from None
     if reading is None:
@@ -236,7 +178,7 @@ def read_file(path: str | os.PathLike[str]) -> Reading:
 
 def read_number(text: str) -> sp.Expr:
     """A number as it could stand in a file, such as 0.3 or 1/3."""
-    value = Formula(plain(text), _Names({})).read()
+    value = Formula(plain(text), Names({})).read()
     if not value.is_number:
         raise EcolibError(f"{text!r} is not a number")
     return value
@@ -249,12 +191,13 @@ def _model(reading: Reading) -> Model:
 
 
 def parse_model(text: str) -> Model:
-    """Read a model from equations in XPPAUT's ``.ode`` syntax, or as people type them.
+    """Read a model from equations in LaTeX, in XPPAUT's ``.ode`` syntax, or as people type them.
 
     Parameters
     ----------
     text
         Lines such as ``dN/dt = r N (1 - N/K)``, ``r = 0.5`` and ``N(0) = 0.1``. A state with no start starts at 1.
+        Write LaTeX in a raw string, ``r'...'``, so that its backslashes are kept.
     """
     return _model(read_text(text))
 

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ..errors import EcolibError, suggest
+from .refusals import unsupported
+from .text import NAME, is_end
 
-NAME = r"[^\W\d]\w*"
 KEYWORDS = {"parameters": "parameter", "initial": "start", "numbers": "number"}
 PASSED_OVER = {"aux", "a", "set", "only", "b", "bdry", "bndry", "boundary"}
 UNSUPPORTED = {
@@ -28,17 +29,18 @@ REFUSED_FORMS = {
     r"^@.*\bmeth\w*\s*=\s*d": "maps (meth=discrete)",
     r"^0\s*=": "algebraic equations (0=)",
     r"\bint\s*[{\[]": "integral equations",
-    rf"^{NAME}\s*\(\s*(?-i:t)\s*\)\s*=": "functions of time (for a start or a history, write x(0) =)",
     rf"^{NAME}\s*''|^d\^\(?2": "second derivatives",
 }
-OF_TIME = r"(?:\s*\(\s*t\s*\))?"
+# Mathematica has square brackets.
+OF_TIME, AT_ZERO = r"(?:\s*[(\[]\s*t\s*[)\]])?", r"\s*[(\[]\s*0\s*[)\]]"
+DOT = "\N{COMBINING DOT ABOVE}"
 DEFINITIONS = {
     rf"(?:d\s*({NAME}){OF_TIME}\s*/\s*d\s*t(?:au)?)": "state",
     rf"({NAME})\s*'{OF_TIME}": "state",
-    rf"({NAME})\s*\(\s*0\s*\)": "start",
+    rf"({NAME}){AT_ZERO}": "start",
     rf"({NAME})\s*\(\s*({NAME}(?:\s*,\s*{NAME})*)\s*\)": "function",
     rf"!\s*({NAME})": "derived",
-    rf"({NAME})": "formula",
+    rf"({NAME}(?:{DOT}\w*)?)": "formula",
 }
 
 
@@ -50,11 +52,13 @@ class Statement(NamedTuple):
     formula: str
     line: int
     arguments: tuple[str, ...] = ()
+    is_latex: bool = False
 
 
-def unsupported(what: str) -> EcolibError:
-    """The error for a part of XPPAUT's language that is not read."""
-    return EcolibError(f"{what}: not supported. Only autonomous differential equations and constant delays are read")
+def _refuse_other_equations(text: str) -> None:
+    for pattern, what in REFUSED_FORMS.items():
+        if re.search(pattern, text, re.IGNORECASE):
+            raise unsupported(what)
 
 
 def _trimmed(formula: str) -> str:
@@ -77,38 +81,52 @@ def _pairs(kind: str, text: str, line: int) -> Iterator[Statement]:
         yield Statement(kind, name, _trimmed(value), line)
 
 
+def _defined(left: str, line: int) -> Statement | None:
+    """What a left-hand side defines, as yet without its formula."""
+    for pattern, kind in DEFINITIONS.items():
+        if found := re.fullmatch(pattern, left.strip(), re.IGNORECASE):
+            return Statement(kind, found[1], "", line, tuple(re.findall(NAME, found[2])) if kind == "function" else ())
+    return None
+
+
+def definition(left: str, formula: str, line: int) -> Statement:
+    """The statement with these two sides, which come from LaTeX."""
+    _refuse_other_equations(f"{left} = {formula}")
+    if (defined := _defined(left, line)) is None:
+        raise EcolibError(
+            f"cannot read {left[:40]!r} before '='. In LaTeX, letters side by side are a product; "
+            r"write a rate as \dot x or \frac{dx}{dt}, and a longer name as r_{max} or \mathrm{rate}"
+        )
+    return defined._replace(formula=formula)
+
+
 def _definitions(text: str, line: int) -> Iterator[Statement]:
     """One definition, or several with commas or semicolons between them."""
-    for part in re.split(rf"[,;]\s*(?=(?:{NAME})\s*(?:'|/\s*dt|\(0\))?\s*=(?!=))", text):
+    begins = rf"{NAME}(?:{DOT}\w*)?\s*(?:(?:'|/\s*dt|\(0\)|\(t\))?\s*=(?!=)|(?:'\[t\]|\[0\])\s*=)"
+    for part in re.split(rf"[,;]\s*(?={begins})", text):
         left, equals, formula = part.partition("=")
         if joined := re.fullmatch(r"d(\w{1,3})dt", left.strip()):
             raise EcolibError(f"if {joined[0]} is a rate, write d{joined[1]}/dt; if not, give it another name")
-        for pattern, kind in DEFINITIONS.items():
-            if equals and (found := re.fullmatch(pattern, left.strip(), re.IGNORECASE)):
-                arguments = tuple(re.findall(NAME, found[2])) if kind == "function" else ()
-                if kind == "formula" and re.fullmatch(rf"(\s*{NAME}\s*=\s*[-+]?[\d.][\d./e+-]*(\s|$))+", part):
-                    yield from _pairs(kind, part, line)
-                else:
-                    yield Statement(kind, found[1], _trimmed(formula), line, arguments)
-                break
-        else:
+        if not equals or (defined := _defined(left, line)) is None:
             raise EcolibError(
                 f"cannot read {part[:40]!r}; write an equation as x' = ..., a parameter as r = 0.5, a comment after #"
             )
+        if defined.kind == "formula" and re.fullmatch(rf"(\s*{NAME}\s*=\s*[-+]?[\d.][\d./e+-]*(\s|$))+", part):
+            yield from _pairs("formula", part, line)
+        else:
+            yield defined._replace(formula=_trimmed(formula.removeprefix("=")))
 
 
 def statements(text: str, line: int) -> list[Statement] | None:
     """What a line declares, or None if it ends the file."""
-    if text.lower() in ("d", "do", "don", "done", "end"):
+    if is_end(text):
         return None
     keyed = re.match(r"([a-z]+)(?: conditions| values)?(?: ?: ?| )(?![ ='(/])(.*)", text, re.IGNORECASE)
     word = keyed[1].lower() if keyed and not re.match(r"d\s+\w+\s*(\(t\))?\s*/", text) else ""
     heading = text.endswith(":") and "=" not in text
     if heading or text.startswith('"') or (word in PASSED_OVER and (len(word) > 1 or re.search("[-+=('0-9]", text))):
         return []
-    for pattern, what in REFUSED_FORMS.items():
-        if re.search(pattern, text, re.IGNORECASE):
-            raise unsupported(what)
+    _refuse_other_equations(text)
     if text.startswith("@"):
         return []
     if not keyed or not word:

@@ -3,10 +3,12 @@
 import codecs
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from ..errors import EcolibError
 
+NAME = r"[^\W\d]\w*"
+NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -22,6 +24,9 @@ TYPOGRAPHY = {
     "'": "′’‘´ʹ",
     '"': "“”",
     "d": "∂",
+    "<=": "≤⩽",
+    ">=": "≥⩾",
+    "!=": "≠",
     "": "\ufeff\u200b\u200c\u200d\u2060\xad",
 }
 PLAIN = {ord(character): plain for plain, characters in TYPOGRAPHY.items() for character in characters}
@@ -43,10 +48,11 @@ def decode(data: bytes) -> str:
     raise EcolibError(f"{NOT_TEXT}, in UTF-8")
 
 
-def _spelled(letter: re.Match[str]) -> str:
+def spelled(letter: str) -> str:
     """A Greek letter by its name, so that β and beta are one name."""
-    name = unicodedata.name(letter[0], "").rpartition(" ")[2].lower().replace("lamda", "lambda")
-    return name.capitalize() if letter[0].isupper() else name
+    name = unicodedata.name(unicodedata.normalize("NFKC", letter), "").rpartition(" ")[2]
+    name = name.lower().replace("lamda", "lambda")
+    return name.capitalize() if letter.isupper() else name
 
 
 def plain(line: str) -> str:
@@ -55,20 +61,41 @@ def plain(line: str) -> str:
     # The space makes a mixed number such as 1½ an error rather than a product.
     line = re.sub("(\\d?)([¼-¾⅐-⅞])", lambda m: f"{m[1]} {m[2]}" if m[1] else f"({m[2]})", line)
     line = unicodedata.normalize("NFKC", line.translate(PLAIN)).translate(PLAIN)
-    return " ".join(re.sub("[Α-ΡΣ-Ωα-ω]", _spelled, line).split())
+    return " ".join(re.sub("[Α-ΡΣ-Ωα-ω]", lambda letter: spelled(letter[0]), line).split())
 
 
-def logical_lines(text: str) -> Iterator[tuple[int, str]]:
-    """Each statement and the number of its first line.
+def lines_of(text: str) -> list[str]:
+    """The lines of a text, whatever ends them."""
+    if re.search(r"[\x00-\x08\x0e-\x19\x1b-\x1f]", text):
+        raise EcolibError(NOT_TEXT)
+    return re.split("\r\n|[\n\r\x85\u2028\u2029]", text.replace("\x1a", ""))
+
+
+def is_end(line: str) -> bool:
+    """Whether this plain line ends a file."""
+    return line.lower() in ("d", "do", "don", "done", "end")
+
+
+def _without_comment(raw: str) -> str:
+    """A % begins a comment too, except where it could be a percentage, a remainder or one of XPPAUT's arrays."""
+    if re.match(r"\s*#include\s+\S+\s*$", raw):
+        return raw
+    return re.split(
+        r"#|^\s*%(?!\s*\[)|(?<=[;,])%|(?<=\s\s|[;,]\s)%(?!\s*\[)|(?<=\s)%(?!\s*(?:[\d\[,;]|per\b|$))", raw, maxsplit=1
+    )[0]
+
+
+def logical_lines(lines: Iterable[tuple[int, str]]) -> Iterator[tuple[int, str]]:
+    """Each statement of these numbered lines, and the number of its first line.
 
     A line goes on after a backslash. So does an equation that is broken at an operator.
     """
-    if re.search(r"[\x00-\x08\x0e-\x19\x1b-\x1f]", text):
-        raise EcolibError(NOT_TEXT)
     first, held, goes_on = 0, "", False
-    for number, raw in enumerate(re.split("\r\n|[\n\r\x85\u2028\u2029]", text.replace("\x1a", "")), 1):
-        included = re.match(r"\s*#include\s+\S+\s*$", raw)
-        line = plain(raw if included else raw.partition("#")[0])
+    for number, raw in lines:
+        line = plain(_without_comment(raw))
+        # What is left of LaTeX in a plain line: r_{1}, an alignment mark, and the end of a row.
+        line = re.sub(r"_\{([\w,]+)\}", lambda found: "_" + found[1].replace(",", "_"), line)
+        line = re.sub(r"& ?= ?&?", "= ", line).removesuffix(r"\\").strip()
         line = "" if re.fullmatch(r"[-=_*~]{3,}", line) else line
         broken = "=" in held and "=" not in line and line and (held[-1] in "+-*/^=" or line[0] in "+-*/")
         if goes_on or broken:

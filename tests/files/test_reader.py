@@ -1,4 +1,5 @@
 import contextlib
+import math
 import warnings
 
 import pytest
@@ -6,8 +7,8 @@ import sympy as sp
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from cases import ROOT, x
-from ecolib import EcolibError, Model, delay, models, parse_model, read_model, simulate
+from cases import ROOT, coordinates, x
+from ecolib import EcolibError, Model, delay, equilibria, models, parse_model, read_model, simulate
 
 CLEAN = (ROOT / "examples" / "rosenzweig-macarthur.ode").read_text(encoding="utf-8")
 RM = models.rosenzweig_macarthur
@@ -41,6 +42,11 @@ def rate(formula, more=""):
         "N′ = r N (1 − N/K) − a N P/(1 + b N),\nd P / dt = c·a×N P/[1 + b N] – d P." + VALUES,
         "dN(t)/dt = r N(t)(1 - N(t)/K) - a N(t) P(t)/(1 + b N(t))" + PREDATOR + VALUES,
         "N' = grow(N, K) - eaten\ngrow(u, top) = r*u*(1 - u/top)\neaten = a*N*P/(1 + b*N)" + PREDATOR + VALUES,
+        "Ṅ = r N (1 - N/K) - a N P/(1 + b N); Ṗ = c a N P/(1 + b N) - d P" + VALUES,
+        "N'[t] == r N[t] (1 - N[t]/K) - a N[t] P[t]/(1 + b N[t]), P'[t] == c a N[t] P[t]/(1 + b N[t]) - d P[t]"
+        + VALUES.replace("init N=0.1, P=0.05", "N[0] == 0.1, P[0] == 0.05"),
+        CLEAN.replace("\ndone\n", "").replace("\n", "; % a note\n% another\n"),
+        "N' = r.*N.*(1 - N./K) - a*N*P*pow(1 + b*N, -1) \\\\" + PREDATOR + " % as in MATLAB" + VALUES,
         "number one=1\n!rate=r\nN' = rate*N*(one - N/K) - a*N*P*(1 + b*N)**-1" + PREDATOR + VALUES,
     ],
 )
@@ -75,6 +81,8 @@ def test_greek_letters_and_raised_and_lowered_digits():
         ("EXP(x) + ln(x) + log(x) + pi", sp.exp(x) + 2 * sp.log(x) + sp.pi),
         ("max(a, x) + heav(x)", sp.Max(a, x) + sp.Heaviside(x, 1)),
         ("if(x>a & x<b)then(1)else(-x)", sp.Piecewise((1, (x > a) & (x < b)), (-x, True))),
+        ("np.exp(x) + math.pow(x, a) + np.maximum(x, np.pi)", sp.exp(x) + x**a + sp.Max(x, sp.pi)),
+        ("x[t - a] Exp[x[t]]", delay(x, a) * sp.exp(x)),
         ("delay(x, a)", delay(x, a)),
         ("x(t - a)^2", delay(x, a) ** 2),
         ("x(t - a - 1)", delay(x, a + 1)),
@@ -85,6 +93,60 @@ def test_greek_letters_and_raised_and_lowered_digits():
 )
 def test_formulas(formula, expected):
     assert rate(formula) == expected
+
+
+def test_a_dotted_letter_is_a_rate_unless_a_formula_uses_it():
+    assert parse_model("ẋ₁ = -ṁ*x1\nṁ = 2\nα̇ = 1") == parse_model("x1' = -ṁ*x1\nṁ = 2\nalpha' = 1")
+
+
+def test_a_parameter_hides_another_programs_function():
+    assert rate("power(1 - x)", "power = 2") == sp.Symbol("power") * (1 - x)
+
+
+def test_a_named_total_can_be_delayed():
+    found = equilibria(parse_model("N = J + A; J' = 3*A*exp(-N(t-1)) - J; A' = J - A"))
+    assert coordinates(found) == [(0, 0), pytest.approx((math.log(3) / 2,) * 2)]
+    assert rate("u(t - a)", "u = x + x(t - b)") == delay(x, a) + delay(x, a + b)
+
+
+def test_definitions_in_t_are_autonomous():
+    read = parse_model("N(t) = S(t) + I(t); grow(t) = t*(1-t)\nS' = grow(S) - S*I/N(t)\nI' = N(1 - I) - N(t - 1)")
+    assert read == parse_model("S' = S*(1-S) - S*I/(S+I)\nI' = (S+I)*(1 - I) - (S(t-1) + I(t-1))")
+
+
+def test_the_natural_reading_is_kept_where_xppaut_has_another():
+    assert rate("if(2*x>5)then(1)else(0)") == sp.Piecewise((1, 2 * x > 5), (0, True))
+    assert parse_model("x' = -a*x\npar a=1/4").parameters["a"] == sp.Rational(1, 4)
+    assert rate("f(x)", "f(k)=k*K\nK=1") == x * K
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("model <- function(t, y, p) {\n with(as.list(c(y, p)), {\n dN <- r*N\n list(dN) })\n}", r"1: .*R \(deSolve\)"),
+        ("r <- user(1)\nderiv(N) <- r * N\ninitial(N) <- 1", r"2: .*R \(odin\)"),
+        ("% prey\nfunction dydt = f(t, y)\ndydt(1) = r*y(1);\nend", "2: .*MATLAB"),
+        ("f = @(t,y) [y(1)*(1 - y(2)); -y(2)];", "1: .*MATLAB"),
+        ("function lotka!(du, u, p, t)\n du[1] = p[1]*u[1]\nend", "1: .*Julia"),
+        ("model prey()\n J0: N -> 2 N; r*N\n r = 1\nend", "1: .*Antimony"),
+        ("S1 -> S2; k1*S1\nk1 = 0.1", "1: .*Antimony"),
+        ('<?xml version="1.0"?>\n<sbml level="3"><model/></sbml>', "1: .*SBML"),
+        ("def f(t, y):\n    return [y[0]]", "1: .*Python"),
+        ("NDSolve[{n'[t] == n[t], n[0] == 1}, n, {t, 0, 9}]", "1: .*Mathematica"),
+        ("D = 1\n∂u/∂t = u(1 - u) + D ∂²u/∂x²", "2: a diffusion term"),
+        ("D = 1\nu' = u(1 - u) + D∇²u", "2: a diffusion term"),
+        ("D = 1\nu' = u(1 - u) + D*u_xx", "2: a diffusion term"),
+        ("x' = x*sin(t)", "1: .*time t.*clock"),
+    ],
+)
+def test_other_formats_and_features_are_named_with_what_to_type(text, cause):
+    with pytest.raises(EcolibError, match=f"^line {cause}.*'(\\[t\\])? =+ "):
+        parse_model(text)
+
+
+def test_the_clock_that_is_advised_works():
+    model = parse_model("x' = cos(clock)\nclock' = 1\nclock(0) = 0")
+    assert simulate(model, 2).final["x"] == pytest.approx(1 + math.sin(2))
 
 
 def test_corners_can_be_simulated():
@@ -127,6 +189,9 @@ def test_a_varying_history_is_not_dropped_in_silence():
         ("K = 10,000", "10000 if it marks thousands"),
         ("y' = a y      (2.1)", "equation's number"),
         ("r = 0.5 /a", "looks like a unit"),
+        ("r = 5%", "percentage"),
+        ("r = 5 % per year", "percentage"),
+        ("y' = y % 2", "percentage"),
         ("dydt = -y", "write dy/dt"),
         ("A simple model", "cannot read"),
         ("par r", "'r' has no value"),
