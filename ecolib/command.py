@@ -6,8 +6,6 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from . import markup
-from .algebra.conserved import conserved_totals
 from .errors import EcolibError
 from .files import limits
 from .files.names import match
@@ -18,6 +16,7 @@ from .solvers.bifurcations import bifurcations
 from .solvers.equilibria import equilibria
 from .views.printout import as_json, as_text
 from .views.report import report
+from .views.summary import assumptions, starting_negative
 
 
 def _assignment(option: str, text: str, model: Model, example: str) -> tuple[str, list[Any]]:
@@ -64,19 +63,6 @@ def _write(path: Path, text: str) -> None:
         raise EcolibError(f"cannot write {str(path)!r}: {error.strerror}") from None
 
 
-def _assumptions(reading: Reading, signed: list[str], totals: list[str]) -> list[str]:
-    model, notes = reading.model, []
-    if reading.unstarted:
-        notes.append(f"No start was given for {', '.join(reading.unstarted)}; 1 is used.")
-    if unused := [str(symbol) for symbol in model.values if not model.rates.has(symbol)]:
-        notes.append(f"No equation uses {', '.join(unused)}.")
-    if signed:
-        notes.append(f"A state that starts negative is taken as signed, and may have either sign: {', '.join(signed)}.")
-    if totals:
-        notes.append(f"The population is closed, with {' and '.join(totals)} conserved; the start's level is analysed.")
-    return notes + reading.cautions
-
-
 def analyse(options: argparse.Namespace) -> str:
     """Write the page, if one is asked for, and return the text to print."""
     reading = read_text(sys.stdin.buffer.read(limits.SIZE + 1)) if options.file == "-" else read_file(options.file)
@@ -87,8 +73,7 @@ def analyse(options: argparse.Namespace) -> str:
             raise EcolibError("--html names the model file itself; give the page another name")
     reading = _changed(reading, options.set)
     model, diagram = reading.model, None
-    negative = [name for name, start in model.initial.items() if start < 0]
-    signed = options.all or negative
+    signed = options.all or starting_negative(model)
     if options.vary:
         if len(options.vary) > 1:
             raise EcolibError("--vary takes one parameter at a time")
@@ -96,7 +81,7 @@ def analyse(options: argparse.Namespace) -> str:
         diagram = bifurcations(model, name, (low, high), signed=signed, conserve=True)
     found = equilibria(model, signed=signed, conserve=True)
     # By now the model is known to be small enough, and its totals are remembered.
-    notes = _assumptions(reading, negative, [markup.formula(total) for total in conserved_totals(model, ()).values()])
+    notes = assumptions(model, reading.unstarted) + reading.cautions
     if options.html:
         _write(options.html, report(found, diagram, notes))
     return (as_json if options.json else as_text)(found, diagram, notes)

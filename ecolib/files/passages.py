@@ -30,7 +30,8 @@ def _without_comment(line: str) -> str:
 
 def _delimited(lines: list[str]) -> Iterator[Passage]:
     """The mathematics between delimiters, and as plain passages each line or part of one outside them."""
-    opening, closing, first, held = "", "", 0, []
+    opening, closing, first = "", "", 0
+    held: list[str] = []
     for number, line in enumerate(lines, 1):
         rest = _without_comment(line)
         if not opening and is_end(plain(rest)):

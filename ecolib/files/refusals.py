@@ -26,7 +26,8 @@ FORMATS = {
     "Mathematica": (r"\bN?DSolve\w{0,5}\[", "NDSolve[{n'[t] == r n[t]}, ...]", "n'[t] == r n[t]"),
     "Antimony": (r"^[\w:$+ ]{0,80}[-=]>[\w$+ ]{0,80};|^model \*?\w{1,60} ?\(", "S -> P; k*S", "S' = -k*S and P' = k*S"),
 }
-DIFFUSION = r"∇|∂²|∂\^2|Δ ?[a-zA-Z]\b|\b[Ll]aplacian\b|\b[a-zA-Z]_(xx|yy)\b|/ ?\(?[d∂] ?[xyz] ?(\^ ?2|²)"
+# On the right of an equation: a Laplacian, a second derivative, or the state's own u_xx.
+DIFFUSION = r"=.*(?:∇|[d∂](?:²|\^2) ?\w+ ?/ ?[d∂]|Δ ?[a-zA-Z]\b|\b[Ll]aplacian\b)|^[d∂]? ?(\w)\b.*=.*\b\1_xx\b"
 
 
 def unsupported(what: str, sign: str = "") -> EcolibError:
@@ -48,7 +49,8 @@ def likelier_cause(lines: list[str], error: EcolibError) -> EcolibError | None:
             if re.search(sign, line):
                 advice = f"Type only the equations and values: {theirs} becomes {ours}"
                 return at_line(number, f"this looks like {name}, which is not read. {advice}")
-    failed = re.match(r"line (\d+): (?!.*not supported)", str(error))
-    if failed and re.search(DIFFUSION, code[int(failed[1]) - 1].partition("=")[2]):
-        return at_line(int(failed[1]), unsupported(SPACE))
+    for number, line in enumerate(code, 1):
+        is_suspect = str(error).startswith(f"line {number}:") or "has no value" in str(error)
+        if is_suspect and "not supported" not in str(error) and re.search(DIFFUSION, line):
+            return at_line(number, unsupported(SPACE))
     return None

@@ -176,7 +176,8 @@ def _equilibrium(model: Model, rest: Rest) -> Equilibrium:
     return Equilibrium(dict(zip(model.initial, rest.x, strict=True)), roots, *classify(roots, rest.delayed), exact)
 
 
-def _result(question: Question, found: Findings) -> Equilibria:
+def result_of(question: Question, found: Findings) -> Equilibria:
+    """The findings as a result, once every equilibrium has its roots."""
     model, notes = question.model, list(question.notes)
     rests = sorted(found.rests, key=lambda rest: (sum(map(bool, rest.x)), [not v for v in rest.x], rest.x))
     zeros = [{name for name, here in zip(model.initial, face, strict=True) if not here} for face in found.undefined]
@@ -208,7 +209,7 @@ def answer(question: Question, report: Callable[[float], None], patience: float 
         from ..numerics.findings import finish_numerically  # the exact route needs no numpy
 
         finish_numerically(found, model, system, signed, patience * SEARCH_SECONDS, report)
-    return _result(question, found)
+    return result_of(question, found)
 
 
 def equilibria(

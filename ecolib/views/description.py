@@ -1,21 +1,20 @@
 """What the browser is told about an explorer: plain data, checked."""
 
 from collections.abc import Mapping, Sequence
-from itertools import groupby
 from typing import Any
 
-import numpy as np
 import sympy as sp
 
 from ..algebra.system import system_of
 from ..errors import EcolibError
-from ..model import Example, Model, interval, known
-from ..solvers.bifurcations import Diagram
-from ..solvers.maps import StabilityMap
-from .defaults import slider_range
-from .plots import POINT_MARKS, stretches
-from .style import region_colours
+from ..model import Example, Model, Name, interval, known
+from ..solvers.equilibria import Equilibria
+from .defaults import plane_states, slider_range
+from .script import model_code
+from .style import colours
+from .summary import typeset_equations
 
+MOST_STATES = 4
 USUAL_PANELS = "series plane equilibria eigenvalues"
 PANELS = [*USUAL_PANELS.split(), "trace-determinant"]
 
@@ -63,74 +62,36 @@ def preset_of(model: Model, title: str, preset: Any) -> Example:
     return case
 
 
-def observed_of(model: Model, data: Any) -> dict[str, Any]:
-    """Observations in order of time, with a row for every state and ``None`` where there is no value."""
-    names = list(model.initial)
-    if "t" in names:
-        raise EcolibError("in data, t is the time, so a model with a state called t cannot take any; rename the state")
-    columns = {str(name): column for name, column in data.items()} if hasattr(data, "items") else {}
-    if "t" not in columns or len(columns) < 2:
-        raise EcolibError(f'data needs the times and at least one state, as {{"t": times, "{names[0]}": values}}')
-    for name, column in columns.items():
-        known(name, ["t", *names], "state")
-        try:
-            columns[name] = np.ma.filled(np.ma.asarray(column, dtype=float), np.nan)
-        except (TypeError, ValueError) as error:
-            raise EcolibError(f"the data for {name} must be numbers: {error}") from error
-        if columns[name].ndim != 1 or np.isinf(columns[name]).any():
-            raise EcolibError(f"the data for {name} must be one row of finite numbers, with NaN for a missing one")
-    if len({len(column) for column in columns.values()}) > 1:
-        lengths = ", ".join(f"{len(column)} for {name}" for name, column in columns.items())
-        raise EcolibError(f"the data must have one value for each time, but there are {lengths}")
-    times = columns.pop("t")
-    if not (times >= 0).all() or not times.any():
-        raise EcolibError("the data's times count from the model's start: none missing or negative, and not all zero")
-    order, missing = np.argsort(times, kind="stable"), np.full(len(times), np.nan)
-    rows = [columns.get(name, missing)[order].tolist() for name in names]
-    return {"t": times[order].tolist(), "values": [[None if np.isnan(v) else v for v in row] for row in rows]}
-
-
-def _short(values: Any) -> list[float]:
-    return [float(f"{value:.6g}") for value in values]
-
-
-def _bands(diagram: Diagram, row: int) -> list[dict[str, list[float]]]:
-    """The range of one state on the stable cycles, in stretches that end wherever no cycle was found."""
-    return [
-        {"x": _short(x[part]), "low": _short(low[row][part]), "high": _short(high[row][part])}
-        for x, low, high in diagram.cycles
-        for part in np.ma.clump_unmasked(np.ma.masked_invalid(low[row]))
-    ]
-
-
-def diagram_of(model: Model, diagram: Any, state: str) -> dict[str, Any]:
-    """A bifurcation diagram or stability map, small enough to embed."""
-    if not isinstance(diagram, Diagram | StabilityMap) or diagram.model.equations != model.equations:
-        raise EcolibError("diagram must be the result of bifurcations or stability_map for the explorer's model")
-    names, drawn_at = list(model.parameters), [float(v) for v in diagram.model.parameters.values()]
-    if isinstance(diagram, StabilityMap):
-        index, regions = diagram.regions()
-        return {
-            "parameters": [names.index(name) for name in diagram.parameters],
-            "drawnAt": drawn_at,
-            "x": [diagram.x[0].item(), diagram.x[-1].item()],
-            "y": [diagram.y[0].item(), diagram.y[-1].item()],
-            "regions": [[name, colour] for name, colour in zip(regions, region_colours(regions), strict=True)],
-            "rows": [[[region, len(list(run))] for region, run in groupby(row)] for row in index.tolist()],
-        }
-    lines = []
-    for branch in diagram.branches:
-        for part, stable in stretches(branch):
-            x, y = branch.values[part], branch[state][part]
-            keep = np.unique(np.linspace(0, len(x) - 1, 60 if np.ptp(y) else 2).round().astype(int))
-            lines.append({"x": _short(x[keep]), "y": _short(y[keep]), "stable": stable})
-    row = list(model.initial).index(state)
+def describe(
+    found: Equilibria,
+    case: Example,
+    *,
+    sliders: Mapping[Any, Any] | Sequence[Name],
+    cases: Mapping[str, Example] | None = None,
+    starts: Sequence[Mapping[Any, Any]] = (),
+    series: Sequence[Name] | None = None,
+    axes: Sequence[Name] | None = None,
+    limits: Mapping[str, tuple[float, float]] | None = None,
+    log: bool = False,
+    name: str = "",
+    panels: str | Sequence[str] = USUAL_PANELS,
+) -> dict[str, Any]:
+    """The description of an explorer that opens at this case. The arguments are as for ``explore``."""
+    model, names, cases = case.model, list(case.model.initial), cases or {}
     return {
-        "parameters": [names.index(diagram.parameter)],
-        "drawnAt": drawn_at,
-        "state": row,
-        "x": list(diagram.span),
-        "lines": lines,
-        "cycles": _bands(diagram, row),
-        "points": [[*_short([p.value, p.state[state]]), POINT_MARKS[p.kind][1]] for p in diagram.points],
+        "name": name,
+        "title": model.name or "the model",
+        "equations": typeset_equations(model),
+        "states": [{**naming(model, state), "colour": colour} for state, colour in colours(model).items()],
+        "parameters": sliders_of(model, sliders, [case, *cases.values()]),
+        "case": case.settings(),
+        "presets": [{"title": title, **preset.settings()} for title, preset in cases.items()],
+        "orbits": [list(map(float, model.starting(start).initial.values())) for start in starts],
+        "series": [names.index(known(state, names, "state")) for state in series or names],
+        "axes": [names.index(state) for state in plane_states(model, axes)],
+        "limits": [(limits or {}).get(state) for state in names],
+        "log": bool(log),
+        "panels": panels_of(model, panels),
+        "rests": [[float(f"{v:.4g}") for v in e.state.values()] for e in found],
+        "code": model_code(system_of(model)),
     }

@@ -4,24 +4,20 @@ import json
 import math
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from html import escape
 from typing import Any
 
-from ..algebra.system import system_of
 from ..errors import EcolibError
-from ..markup import tex
-from ..model import Example, Model, Name, known
-from ..numerics.arrays import floats
+from ..model import Example, Model, Name
 from ..solvers.equilibria import Equilibria, equilibria
 from ..solvers.simulate import output_times
-from .defaults import horizon, influential, plane_states, shows_negatives, state_limits
-from .description import USUAL_PANELS, diagram_of, naming, observed_of, panels_of, preset_of, sliders_of
-from .script import model_code
+from .defaults import shows_negatives, state_limits
+from .description import MOST_STATES, USUAL_PANELS, describe, preset_of
+from .embedded import diagram_of, observed_of
 from .still import still
-from .style import colours
-
-MOST_STATES = 4
+from .trials import horizon, influential
 
 
 class Explorer:
@@ -142,7 +138,7 @@ def explore(
         raise EcolibError(f"the explorer takes at most {MOST_STATES} states, and this model has {len(names)}")
     if not re.fullmatch(r"([a-z0-9]+(-[a-z0-9]+)*)?", name):
         raise EcolibError(f"an explorer's name is lower-case words joined by hyphens, not {name!r}")
-    bounds, plane = state_limits(model, limits), plane_states(model, axes)
+    bounds = state_limits(model, limits)
     found = equilibria(model, signed=shows_negatives(model, bounds))
     observed = None if data is None else observed_of(model, data)
     until = case.until if until is None else until
@@ -150,23 +146,17 @@ def explore(
         until = observed["t"][-1]
     until = horizon(found) if until is None else float(output_times(until)[-1])
     cases = {title: preset_of(model, title, preset) for title, preset in (presets or {}).items()}
-    description = {
-        "name": name,
-        "title": model.name or "the model",
-        "equations": [rf"\frac{{d{tex(state)}}}{{dt}} = {tex(rate)}" for state, rate in model.equations.items()],
-        "states": [{**naming(model, state), "colour": colour} for state, colour in colours(model).items()],
-        "parameters": sliders_of(
-            model, influential(model, until) if sliders is None else sliders, [case, *cases.values()]
-        ),
-        "case": {**case.settings(), "until": until},
-        "presets": [{"title": title, **preset.settings()} for title, preset in cases.items()],
-        "orbits": [floats(model.starting(start).initial).tolist() for start in starts],
-        "series": [names.index(known(state, names, "state")) for state in series or names],
-        "axes": [names.index(state) for state in plane],
-        "limits": [bounds.get(state) for state in names],
-        "log": bool(log),
-        "panels": panels_of(model, panels),
-        "rests": [[float(f"{v:.4g}") for v in e.state.values()] for e in found],
-        "code": model_code(system_of(model)),
-    }
+    description = describe(
+        found,
+        replace(case, until=until),
+        sliders=influential(model, until) if sliders is None else sliders,
+        cases=cases,
+        starts=starts,
+        series=series,
+        axes=axes,
+        limits=bounds,
+        log=log,
+        name=name,
+        panels=panels,
+    )
     return Explorer(found, description, diagram, observed)

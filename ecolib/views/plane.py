@@ -11,8 +11,9 @@ from ..model import Model, Name
 from ..numerics.arrays import batched, floats, lags, steady_rates
 from ..solvers.equilibria import Equilibria, equilibria
 from ..solvers.simulate import Run, simulate
-from .defaults import horizon, plane_states, shows_negatives, state_limits
+from .defaults import plane_states, shows_negatives, state_limits
 from .style import FAINT, INK, colours, label
+from .trials import horizon
 
 FILLS = {"stable": INK, "unstable": "white", "marginal": FAINT}
 Limits = dict[str, tuple[float, float]]

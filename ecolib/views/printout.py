@@ -7,7 +7,7 @@ from .. import markup
 from ..model import Model, delay
 from ..solvers.bifurcations import Diagram
 from ..solvers.equilibria import Equilibria
-from .report import start_in_words, values_in_words
+from .summary import start_in_words, values_in_words
 
 JSON_FORMAT = 1
 

@@ -1,53 +1,23 @@
 """One self-contained page about a model. Its maths is MathML, which needs no script and no font to be fetched."""
 
 import re
-from collections.abc import Mapping
 from html import escape, unescape
-from itertools import product
 
-import sympy as sp
 from latex2mathml.converter import convert
 
 from .. import markup
-from ..algebra.expressions import slopes
-from ..algebra.system import system_of
-from ..model import Model, delay
 from ..solvers.bifurcations import Diagram
 from ..solvers.equilibria import Equilibria
-from .explorer import MOST_STATES, explore
+from .description import MOST_STATES
+from .explorer import explore
 from .page import image
 from .plots import plot
 from .script import asset, page_script
 from .style import tidy
+from .summary import jacobian_table, start_in_words, typeset_equations, values_in_words
 
 # The page may run its own script and show its own pictures, and can fetch nothing.
 POLICY = "default-src 'none'; script-src 'unsafe-inline' 'unsafe-eval'; style-src 'unsafe-inline'; img-src data: blob:"
-
-
-def values_in_words(values: Mapping[str, sp.Expr]) -> str:
-    """Names and values, as decimals where those are exact."""
-    return ", ".join(f"{name} = {markup.exact_number(value)}" for name, value in values.items())
-
-
-def start_in_words(model: Model) -> str:
-    """The start, and for a delay model the history."""
-    return values_in_words(model.initial) + (", as a constant history up to t = 0" if model.rates.has(delay) else "")
-
-
-def _jacobian(model: Model) -> str:
-    system, n = system_of(model), len(model.states)
-    columns = [*model.states, *(system.original[z] for z in system.z)]
-    derivatives = slopes(system.rates, [*system.x, *system.z])
-    entries = [entry.xreplace(system.now).xreplace(system.original) for entry in derivatives]
-    rows = [
-        [
-            markup.math(rf"\partial {{{markup.tex(row)}}}' / \partial {markup.tex(column)}"),
-            markup.math(r"\displaystyle " + markup.tex(entry)),
-        ]
-        for (row, column), entry in zip(product(model.states, columns), entries, strict=True)
-        if entry != 0 or n <= 3
-    ]
-    return markup.html_table(["entry", "at an equilibrium" if system.z else "formula"], rows)
 
 
 def _diagram(diagram: Diagram) -> str:
@@ -70,11 +40,11 @@ def _mathml(found: re.Match[str]) -> str:
 def report(found: Equilibria, diagram: Diagram | None, notes: list[str]) -> str:
     """The page: equations, values, Jacobian, equilibria, bifurcations and a live explorer."""
     model = found.model
-    equations = (rf"\frac{{d{markup.tex(x)}}}{{dt}} = {markup.tex(rate)}" for x, rate in model.equations.items())
+    equations = typeset_equations(model)
     values = [f"Parameters: {values_in_words(model.parameters) or 'none'}.", f"Start: {start_in_words(model)}.", *notes]
     sections = {
         "Equations": "".join(map(markup.wide, equations)) + "".join(f"<p>{escape(line)}</p>" for line in values),
-        "Jacobian": _jacobian(model),
+        "Jacobian": jacobian_table(model),
         "Equilibria": found._repr_html_(),
     }
     if diagram:

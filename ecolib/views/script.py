@@ -1,6 +1,7 @@
 """The JavaScript: a model's equations as sympy prints them, and the explorer's files as one script."""
 
 import re
+from collections.abc import Iterable
 from importlib.resources import files
 from typing import Any
 
@@ -48,17 +49,21 @@ def asset(name: str) -> str:
     return (files(__package__) / "js" / name).read_text(encoding="utf-8")
 
 
-def _joined(entry: str) -> str:
+def _joined(modules: Iterable[str]) -> str:
     """The modules in one scope. A page opened from a file cannot import modules, and a widget takes one text."""
-    source = "\n".join(asset(f"{name}.js") for name in [*MODULES, entry])
-    return re.sub(r"^import [^;]*;\n|^export (?!default)", "", source, flags=re.MULTILINE)
+    return re.sub(r"^import [^;]*;\n|^export (?!default)", "", "\n".join(modules), flags=re.MULTILINE)
+
+
+def as_script(modules: Iterable[str]) -> str:
+    """The texts of some modules, in order of dependence, as one plain script."""
+    return f'(() => {{\n"use strict";\n{_joined(modules)}}})();\n'
 
 
 def page_script() -> str:
     """The script that brings every explorer of a web page to life."""
-    return f'(() => {{\n"use strict";\n{_joined("page")}}})();\n'
+    return as_script(asset(f"{name}.js") for name in [*MODULES, "page"])
 
 
 def widget_script() -> str:
     """The module that anywidget loads."""
-    return _joined("widget")
+    return _joined(asset(f"{name}.js") for name in [*MODULES, "widget"])

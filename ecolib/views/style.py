@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import numpy as np
 import sympy as sp
 
 from ..model import Model, Name
@@ -60,7 +59,7 @@ def add_legend(ax: Any) -> None:
     entries = {text: handle for handle, text in zip(*ax.get_legend_handles_labels(), strict=True)}
     if len(entries) > 1:
         inches = 1.2 * ax.get_position().width * ax.figure.get_figwidth()
-        columns = int(np.clip(inches / (0.3 + 0.062 * max(map(len, entries))), 1, 4))
+        columns = min(max(int(inches / (0.3 + 0.062 * max(map(len, entries)))), 1), 4)
         place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 4.2}
         ax.legend(
             entries.values(),
