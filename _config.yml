@@ -33,6 +33,7 @@ sphinx:
     # The chapters whose cards go into claims.json and the errata, in book order.
     ecobook_papers: [migration, ratio-dependent, two-prey, switching, stage-structured]
     ecobook_download: true
+    ecobook_workbench: chapters/workbench
     bibtex_cite_id: "{key}"
     myst_heading_anchors: 3
     nb_execution_raise_on_error: true

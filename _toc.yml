@@ -4,6 +4,7 @@ parts:
   - caption: Before you begin
     chapters:
       - file: chapters/getting-started
+      - file: chapters/workbench
   - caption: A primer
     numbered: 1
     chapters:

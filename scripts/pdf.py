@@ -19,7 +19,15 @@ NOTE = (
     "This is the book on paper. On its website the explorers, shown here as stills, have live sliders, and the "
     "folded cells, left out here, hold the code of every check."
 )
-NOT_PRINTED = ".headerlink, details.hide, .ecolib-code, .ecolib-moved, .ecolib-show, .ecolib-filter, .ecolib-downloads"
+NOT_PRINTED = (
+    ".headerlink, details.hide, .ecolib-code, .ecolib-moved, .ecolib-show, .ecolib-filter, .ecolib-downloads, "
+    ".ecolib-answer"
+)
+# What works only on the site, and the words that stand in for it.
+ON_THE_SITE = {
+    "a.ecolib-button[href$='.zip']": "The download is on this page of the book's website.",
+    ".ecolib-workbench": "The workbench is on this page of the book's website.",
+}
 FOOTER = '<div style="width:100%;text-align:center;font:9px sans-serif"><span class="pageNumber"></span></div>'
 
 
@@ -33,6 +41,9 @@ def chapter(name: str) -> tuple[str, str]:
     (article,) = parsed(name).select("article")
     for unwanted in article.select(NOT_PRINTED):
         unwanted.decompose()
+    for selector, words in ON_THE_SITE.items():
+        for live in article.select(selector):
+            live.replace_with(BeautifulSoup(f"<em>{escape(words)}</em>", "html.parser"))
     for fold in article.select("details"):
         fold["open"] = ""
     for tag in article.select("[id]"):

@@ -17,9 +17,6 @@ jobs:
         with:
           python-version: "3.11"
           cache: pip
-      - uses: actions/setup-node@v6
-        with:
-          node-version: 22
       - run: make lint
       - run: make test
       - run: make pdf

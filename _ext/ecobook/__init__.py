@@ -1,4 +1,4 @@
-"""The Sphinx glue of the book: local assets, boxes and numbers, the errata, claims.json and the download."""
+"""The Sphinx glue of the book: local assets, boxes and numbers, the errata, the download and the workbench."""
 
 import os
 from collections.abc import Sequence
@@ -7,9 +7,39 @@ from sphinx import builders
 from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
 
-from . import addresses, assets, boxes, cells, citations, download, errata, kernels, numbering, outputs, papers, search
+from . import (
+    addresses,
+    answer_boxes,
+    assets,
+    boxes,
+    browser_python,
+    cells,
+    citations,
+    download,
+    errata,
+    kernels,
+    numbering,
+    outputs,
+    papers,
+    search,
+)
 
-PARTS = (assets, kernels, outputs, cells, boxes, numbering, addresses, papers, citations, errata, search, download)
+PARTS = (
+    assets,
+    browser_python,
+    kernels,
+    outputs,
+    cells,
+    answer_boxes,
+    boxes,
+    numbering,
+    addresses,
+    papers,
+    citations,
+    errata,
+    search,
+    download,
+)
 
 
 def _share_out(app: Sphinx, env: BuildEnvironment, pages: list[str]) -> None:

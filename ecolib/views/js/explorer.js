@@ -16,9 +16,9 @@ import { compile } from "./system.js";
 // The most steps that one redraw may take: for the newest orbit, and for all the others together.
 const STEP_BUDGET = 30000;
 
-// The host is the page or the notebook. It has `sliders` (whether to draw them here), `copy` (a label, and the
-// text to copy for a state) and optionally `equations`, an element that shows them, and `changed`, which hears of
-// every new state.
+// The host is the page or the notebook. It has `sliders` (whether to draw them here) and optionally `copy` (a label,
+// and the text to copy for a state), `equations`, an element that shows them, and `changed`, which hears of every new
+// state. The event eco-built tells the page of each new explorer.
 export class Explorer {
   constructor(root, description, host) {
     Object.assign(this, { root, description, host, scene: null, cursor: null, picked: null });
@@ -75,6 +75,7 @@ export class Explorer {
     );
     setText(this.notes.look, this.description.case.look);
     this.root.append(this.live);
+    this.root.dispatchEvent(new CustomEvent("eco-built", { bubbles: true, detail: this }));
   }
 
   actions() {
@@ -90,7 +91,7 @@ export class Explorer {
     return [
       button("Clear orbits", () => this.update({ starts: this.state.starts.slice(-1) })),
       button("Reset", () => this.jump(this.initialState(), this.description.case.look)),
-      button(this.host.copy.label, () => this.copy()),
+      this.host.copy && button(this.host.copy.label, () => this.copy()),
       button("CSV", () => download(`${name}.csv`, csvOf(solved()))),
       button("PNG", picture),
     ];

@@ -1,8 +1,10 @@
 // On a web page: bring the explorers to life, restore a link, and give the cards their Show me buttons.
 
+import { analyse } from "./analyse.js";
 import { button, element } from "./dom.js";
 import { Explorer } from "./explorer.js";
 import { fromQuery, toQuery } from "./link.js";
+import { compile } from "./system.js";
 
 // The host for an explorer, whose links lead to the page's explorer of the same name.
 function hostOf(description) {
@@ -47,7 +49,7 @@ function exampleIn(root, example, able) {
   const blocks = [...document.querySelectorAll(".cell, section > p")];
   const place = (node) => blocks.indexOf(node.closest(".cell"));
   const distance = (explorer) => Math.abs(place(explorer.root) - place(root));
-  const { description } = able.reduce((best, other) => (distance(other) < distance(best) ? other : best));
+  const { description, host } = able.reduce((best, other) => (distance(other) < distance(best) ? other : best));
   const until = example.until ?? description.case.until;
   const panels = [...new Set([...description.panels, "series", "plane"])].filter(
     (name) => name !== "trace-determinant",
@@ -56,7 +58,7 @@ function exampleIn(root, example, able) {
   const limits = description.limits.map((range) => (range?.[0] < 0 ? range : null));
   const bare = { presets: [], orbits: [], diagram: null, observed: null };
   const own = { ...description, ...bare, case: { ...example, until }, panels, limits };
-  return new Explorer(root, own, hostOf(own));
+  return new Explorer(root, own, { ...hostOf(own), copy: host.copy });
 }
 
 function offerExample(holder, explorers) {
@@ -88,6 +90,13 @@ function start() {
   for (const holder of document.querySelectorAll(".ecolib-show")) offerExample(holder, explorers);
   restore(explorers);
 }
+
+// For a page that makes explorers of its own, as the site's workbench does.
+window.ecolibExplorers = {
+  create: (root, description, host) => new Explorer(root, description, { ...hostOf(description), ...host }),
+  search: ({ code, p, start, signed, hints }) => analyse(compile(code), p, start, signed, hints),
+  offerExample,
+};
 
 if (document.readyState === "loading") document.addEventListener("DOMContentLoaded", start);
 else start();
