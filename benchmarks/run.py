@@ -3,6 +3,7 @@
 import sys
 
 import explorers
+import in_browser
 import pages
 import solvers
 
@@ -23,6 +24,12 @@ def main() -> None:
         print("\n| Explorer | Median redraw | Peer's time ÷ ours |\n|---|---|---|")
         for name, ours, peer in explorers.redraws():
             print(f"| {name} | {ours:.1f} ms | {peer / ours:.0f}× |", flush=True)
+    if wanted("workbench"):
+        header = "\n| Model | First answer ÷ the command's time | First answer | A later answer | A claim |"
+        print(header, "|---|---|---|---|---|", *in_browser.rows(), sep="\n")
+        print(
+            "\n| Download | As stored | From a server that compresses |\n|---|---|---|", *in_browser.sizes(), sep="\n"
+        )
     if wanted("pages"):
         print("\n| Page | Time to load and typeset ÷ the front page's |\n|---|---|")
         for name, ratio in pages.loads():

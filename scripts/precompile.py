@@ -18,7 +18,7 @@ UNUSED_STANDARD = re.compile(
 UNUSED_PACKAGES = re.compile(
     r".*/(tests|benchmarks)/|sympy/physics/(?!units/|__init__|matrices)|sympy/parsing/[a-z]+/|sympy/plotting/pygletplot/(?!__init__)"
     r"|sympy/(stats|crypto|diffgeom|holonomic|liealgebras|categories|vector|testing|sandbox|utilities/_compilation)/"
-    r"|sympy/utilities/mathml/|z3/include/|z3/lib/libz3\.so\.|[^/]*\.(dist-info/(?!.*LICENSE|METADATA)|data/)"
+    r"|sympy/utilities/mathml/data/|z3/include/|z3/lib/libz3\.so\.|[^/]*\.(dist-info/(?!.*LICENSE|METADATA)|data/)"
 )
 
 
@@ -47,7 +47,14 @@ def package(*names: str) -> list[tuple[str, bytes]]:
     return [(p, (folder / p).read_bytes()) for p in paths if p.startswith(names) and not UNUSED_PACKAGES.match(p)]
 
 
-with zipfile.ZipFile(WORK / "python_stdlib.zip") as standard:
-    pack("python_stdlib.zip", ((n, standard.read(n)) for n in standard.namelist() if not UNUSED_STANDARD.match(n)))
-pack("sympy.zip", package("sympy", "mpmath"))
-pack("z3.zip", package("z3"))
+def main() -> None:
+    """Write the three archives."""
+    with zipfile.ZipFile(WORK / "python_stdlib.zip") as standard:
+        kept = [name for name in standard.namelist() if not UNUSED_STANDARD.match(name)]
+        pack("python_stdlib.zip", ((name, standard.read(name)) for name in kept))
+    pack("sympy.zip", package("sympy", "mpmath"))
+    pack("z3.zip", package("z3"))
+
+
+if __name__ == "__main__":
+    main()

@@ -3,6 +3,7 @@
 import math
 import re
 from copy import copy
+from dataclasses import replace
 from functools import lru_cache
 from html import escape
 from typing import Any
@@ -12,7 +13,7 @@ from ecolib.algebra.findings import Findings, Rest, solve_exactly
 from ecolib.algebra.system import system_of
 from ecolib.errors import EcolibError
 from ecolib.files.reader import Reading, read_number, read_text
-from ecolib.model import Example, Model, delay, known
+from ecolib.model import Example, Model, known
 from ecolib.solvers.equilibria import EXACT_SECONDS, result_of
 from ecolib.solvers.question import Question, ask, check_parameters
 from ecolib.views.defaults import FEW_SLIDERS, natural_span, round_up
@@ -96,10 +97,9 @@ def _is_same(one: Rest, other: Rest) -> bool:
 
 def _with_search(question: Question, exact: Findings, searched: dict[str, Any]) -> tuple[Question, Findings]:
     """The exact findings, with the roots and the points that only the explorer's search can give."""
-    model, found, notes = question.model, copy(exact), list(question.notes)
-    delayed = any(term.args[1].xreplace(model.values) != 0 for term in model.rates.atoms(delay))
+    found, notes = copy(exact), list(question.notes)
     others = [
-        Rest(tuple(point["x"]), None, tuple(complex(*root) for root in point["roots"]), delayed)
+        Rest(tuple(point["x"]), None, tuple(complex(*root) for root in point["roots"]), point["delayed"])
         for point in searched["points"]
     ]
     found.rests = []
@@ -108,7 +108,7 @@ def _with_search(question: Question, exact: Findings, searched: dict[str, Any]) 
         others = [other for other in others if other not in twins]
         if rest.roots is None and not twins:
             raise EcolibError("the stability of an equilibrium could not be computed here; use the notebook")
-        found.rests.append(rest if rest.roots is not None else Rest(rest.x, rest.point, twins[0].roots, delayed))
+        found.rests.append(rest if rest.roots is not None else replace(twins[0], x=rest.x, point=rest.point))
     if exact.unsolved:
         allowed = [o for o in others if all(x >= 0 or signed for x, signed in zip(o.x, question.signed, strict=True))]
         found.rests += [rest for rest in allowed if tuple(map(bool, rest.x)) in exact.unsolved]

@@ -1,7 +1,7 @@
 """A limit on work whose cost cannot be foreseen, such as a Gröbner basis. It needs no thread.
 
 sympy cannot be asked to stop, so the work is interrupted now and then to look at the clock. A timer signal does that
-at no cost. Where there is none (on Windows, in a browser, off the main thread) a trace function does, which makes the
+at no cost. Where there is none (on Windows, off the main thread) a trace function does, which makes the
 work about twice as slow.
 """
 
@@ -23,6 +23,8 @@ Look = Callable[[FrameType | None], None]
 # This thread's own processor time, where the platform has such a clock.
 clock: Callable[[], float] = getattr(time, "thread_time", time.perf_counter)
 SECONDS_BETWEEN_LOOKS = 0.02
+# The platforms without a timer signal. A host that sends the signal itself takes its own off the list.
+WITHOUT_TIMER = {"win32", "emscripten"}
 
 
 def _may_interrupt(frame: FrameType | None) -> bool:
@@ -98,7 +100,7 @@ def within(seconds: float, work: Callable[[], T], tick: Callable[[], None] = lam
                 raise _Expired
             tick()
 
-    has_timer = sys.platform not in ("win32", "emscripten") and threading.current_thread() is threading.main_thread()
+    has_timer = sys.platform not in WITHOUT_TIMER and threading.current_thread() is threading.main_thread()
     token = _end.set(end)
     try:
         with (_by_signal if has_timer else _by_trace)(look):

@@ -5,12 +5,14 @@ import os
 import threading
 
 import pytest
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
 import chromium
 from cases import PAGES, SITE
 
 PREFIX = "/some/path"
+# Python takes seconds to start in a page, and far longer on a busy machine.
+expect.set_options(timeout=60_000)
 
 
 @pytest.fixture(scope="package")

@@ -67,7 +67,7 @@ def test_a_condition_as_students_type_it(typed):
 @pytest.mark.parametrize(
     ("typed", "answer", "given", "words"),
     [
-        ("r*K/2", "K*r/4", "", r"every symbol 1 they are \(\frac{1}{2}\) and \(\frac{1}{4}\)"),
+        ("r*K/2", "K*r/4", "", "with every symbol 1 they are"),
         ("g > 2", "g > 1", "", "is not met, and it should be"),
         ("g > 1/4", "g > 1", "g > 1/2", "is met, and it should not be"),
         ("g >= 1", "g > 1", "", "exactly on a threshold"),

@@ -34,6 +34,20 @@ globalThis.fetch = async (address, options) => {
 };
 const bytesOf = async (name) => new Uint8Array(await (await fetch(addressOf(name))).arrayBuffer());
 
+// A busy worker hears no message and no timer. But Python keeps reading its interrupt buffer, and this one holds a
+// signal whenever enough time has passed.
+function ticker(signal, seconds) {
+  let due = 0;
+  return {
+    get 0() {
+      if (Date.now() < due) return 0;
+      due = Date.now() + 1000 * seconds;
+      return signal;
+    },
+    set 0(_cleared) {},
+  };
+}
+
 async function start() {
   begin("Loading Python", FIRST);
   const engine = import(addressOf("pyodide.mjs")).then(({ loadPyodide }) => loadPyodide({ indexURL: addressOf(".") }));
@@ -45,6 +59,7 @@ async function start() {
   });
   python.pyimport("sys").path.extend(paths);
   python.pyimport("workbench.prover").postpone();
+  python.setInterruptBuffer(ticker(...python.pyimport("workbench.timer").listen()));
   return { python, respond: python.pyimport("workbench.entry").respond };
 }
 

@@ -108,7 +108,7 @@ export function analyse(system, values, start, signed, hints = []) {
   const { roots, continua, limits } = search(problem, signed, hints);
   const points = roots.map((root) => {
     const linear = spectrum(problem, root, signed);
-    return { x: root.x, roots: linear.roots, ...classify(linear) };
+    return { x: root.x, ...linear, ...classify(linear) };
   });
   return { points, continua, limits };
 }
