@@ -18,6 +18,9 @@ from ecolib.files.text import NAME, NUMBER
 
 from .conditions import Vocabulary, read_condition, read_formula
 
+# A number within this share of the answer is called close.
+CLOSE = 0.01
+
 
 class Key(NamedTuple):
     """An exercise's answer, the names that a reader may use, and what is assumed of them."""
@@ -45,12 +48,19 @@ def key_of(answer: str, given: str = "", names: str = "") -> Key:
 
 
 def _fault_of_formula(mine: sp.Expr, key: Key) -> str:
-    outcome = compared(mine, key.answer, Question(key.given, [mine, key.answer]))
+    try:
+        outcome = compared(mine, key.answer, Question(key.given, [mine, key.answer]))
+    except EcolibError:
+        # The library's message would give the answer away.
+        raise EcolibError(
+            "this agrees with the answer wherever it was tried, so it is probably right; but that could not be proved"
+        ) from None
     if not isinstance(outcome, Different):
         return ""
-    if not outcome.witness:
-        return "That is not the number."
-    return f"Compare yours with the right formula: {outcome.witness}"
+    if outcome.witness:
+        return f"Compare yours with the right formula: {outcome.witness}"
+    is_close = mine.is_real and abs(mine - key.answer) < CLOSE * abs(key.answer)
+    return "That is close, but the exact number is wanted." if is_close else "That is not the number."
 
 
 def _fault_of_condition(mine: Any, key: Key) -> str:

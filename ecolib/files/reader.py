@@ -150,6 +150,10 @@ def read_text(text: str | bytes, title: str = "", *, lenient: bool = False) -> R
     decoded = decode(text) if isinstance(text, bytes) else text
     if not decoded.strip(" \t\r\n\ufeff"):
         raise EcolibError("the file is empty; write an equation such as x' = x*(1 - x)")
+    if lost := re.search(r"\x0c(rac)\b|\x08(egin|eta)\b|\x07(lpha)\b", decoded):
+        raise EcolibError(
+            f"Python has taken the backslash and the letter before {lost[0][1:]!r}; use a raw string, r'...'"
+        )
     lines = lines_of(decoded)
     try:
         reading = within(limits.SECONDS, lambda: _assemble(lines, title, lenient))

@@ -30,6 +30,7 @@ TYPOGRAPHY = {
     "": "\ufeff\u200b\u200c\u200d\u2060\xad",
 }
 PLAIN = {ord(character): plain for plain, characters in TYPOGRAPHY.items() for character in characters}
+CONTROLS = {"\x1b": "a terminal's colour code", "\0": "a zero byte"}
 NOT_TEXT = "this is not a text file; save the equations as plain text"
 
 
@@ -66,9 +67,12 @@ def plain(line: str) -> str:
 
 def lines_of(text: str) -> list[str]:
     """The lines of a text, whatever ends them."""
-    if re.search(r"[\x00-\x08\x0e-\x19\x1b-\x1f]", text):
-        raise EcolibError(NOT_TEXT)
-    return re.split("\r\n|[\n\r\x85\u2028\u2029]", text.replace("\x1a", ""))
+    lines = re.split("\r\n|[\n\r\x85\u2028\u2029]", text.replace("\x1a", ""))
+    for number, line in enumerate(lines, 1):
+        if found := re.search(r"[\x00-\x08\x0e-\x19\x1b-\x1f]", line):
+            what = CONTROLS.get(found[0], f"the control character {found[0]!r}")
+            raise EcolibError(f"line {number} holds {what}, so {NOT_TEXT}")
+    return lines
 
 
 def is_end(line: str) -> bool:

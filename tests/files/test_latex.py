@@ -220,6 +220,11 @@ def test_what_is_wrong_gets_its_line_and_cause(row, message):
         parse_model(f"a = 1\n\\begin{{align}}\n\\dot x &= -x \\label{{x}} \\\\\n{row} \\end{{align}}")
 
 
+def test_latex_in_an_ordinary_python_string():
+    with pytest.raises(EcolibError, match="raw string"):
+        parse_model("\frac{dx}{dt} = -x")
+
+
 @pytest.mark.parametrize("opening", ["$", "$$", r"\[", r"\begin{align}"])
 def test_mathematics_that_never_ends(opening):
     with pytest.raises(EcolibError, match=r"^line 2: .* is never closed"):

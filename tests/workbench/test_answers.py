@@ -72,7 +72,8 @@ def test_a_condition_as_students_type_it(typed):
         ("g > 1/4", "g > 1", "g > 1/2", "is met, and it should not be"),
         ("g >= 1", "g > 1", "", "exactly on a threshold"),
         ("m < 0", "m < -1", "m > -5", r"m = -"),
-        ("0.333", "1/3", "", "not the number"),
+        ("0.333", "1/3", "", "close"),
+        ("3", "1/3", "", "not the number"),
     ],
 )
 def test_a_wrong_answer_gets_values_at_which_it_fails(typed, answer, given, words):
@@ -88,6 +89,7 @@ def test_a_wrong_answer_gets_values_at_which_it_fails(typed, answer, given, word
         ("r > 1", "K*r", "a formula, not a condition"),
         ("r", "r > 1", "needs <, > or ="),
         ("", "r", "missing"),
+        ("atan(r) + atan(1/r)", "pi/2 + 0*r", "^this agrees.*could not be proved$"),
         ("__import__('os')", "r", "not known"),
         (r"\foo r", "r", r"\\foo"),
         ("9^(9^9)", "r", "limit"),
