@@ -27,9 +27,8 @@ def main() -> None:
     if wanted("workbench"):
         header = "\n| Model | First answer ÷ the command's time | First answer | A later answer | A claim |"
         print(header, "|---|---|---|---|---|", *in_browser.rows(), sep="\n")
-        print(
-            "\n| Download | As stored | From a server that compresses |\n|---|---|---|", *in_browser.sizes(), sep="\n"
-        )
+        header = "\n| Download | As stored | From a server that compresses |"
+        print(header, "|---|---|---|", *in_browser.sizes(), sep="\n")
     if wanted("pages"):
         print("\n| Page | Time to load and typeset ÷ the front page's |\n|---|---|")
         for name, ratio in pages.loads():

@@ -21,6 +21,15 @@ RELATIONS = COMPARISONS | {"=": sp.Eq}
 MARK = "§"
 JOINS = {"and": "&", "or": "|"}
 
+# What people write on paper: a_{1}, bars round an absolute value, √3 and ln 2.
+SHORTHAND = {
+    r"_\{(\w+)\}": r"_\1",
+    r"\|([^|<>=]+)\|": r" abs(\1)",
+    r"√ ?(\d+|[^\W\d]\b)": r" sqrt(\1)",
+    r"√": " sqrt",
+    r"\bln ?(\d+)(?![\w.])": r"ln(\1)",
+}
+
 
 class Vocabulary:
     """A model's names, some more, and their usual other spellings: a1 for a_1, and N* for the state N."""
@@ -48,6 +57,8 @@ class Vocabulary:
         return self.names.find(name)
 
     def unknown(self, name: str, following: Sequence[str]) -> sp.Expr:
+        if name == "e":
+            return sp.E
         choices = f"the names here are {', '.join(self.names.declared)}" if self.names.declared else "give a number"
         raise EcolibError(f"{name[:40]!r} is not known; {choices}")
 
@@ -115,7 +126,9 @@ def _in_plain_syntax(text: str, vocabulary: Vocabulary) -> str:
             text = " ".join(part if k % 2 else joined(Translation(part).read()) for k, part in enumerate(parts))
         except EcolibError as error:
             raise EcolibError(str(error).partition(": ")[2]) from None
-    text = re.sub(r"_\{(\w+)\}", r"_\1", plain(text))
+    text = plain(text)
+    for pattern, meaning in SHORTHAND.items():
+        text = re.sub(pattern, meaning, text)
     text = re.sub(r"\b(and|or)\b", lambda word: JOINS[word[0]], text)
     text = re.sub(rf"{NUMBER}|{NAME}", vocabulary.spaced, text)
     for state in vocabulary.states:

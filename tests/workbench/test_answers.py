@@ -65,6 +65,14 @@ def test_a_condition_as_students_type_it(typed):
 
 
 @pytest.mark.parametrize(
+    ("typed", "answer"),
+    [("|1 - r| < 1", "r < 2"), ("(1 + √3)/2", "1/2 + sqrt(3)/2"), ("ln4/2", "log(2)"), ("√(e)", "exp(1/2)")],
+)
+def test_shorthand_from_paper(typed, answer):
+    assert judged(typed, answer)["right"]
+
+
+@pytest.mark.parametrize(
     ("typed", "answer", "given", "words"),
     [
         ("r*K/2", "K*r/4", "", "with every symbol 1 they are"),
