@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from .model import Example, Model, delay
     from .solvers.basins import basins
     from .solvers.bifurcations import bifurcations
+    from .solvers.curves import bifurcation_curves
     from .solvers.equilibria import equilibria
     from .solvers.maps import stability_map
     from .solvers.simulate import simulate
@@ -24,6 +25,7 @@ __all__ = [
     "Example",
     "Model",
     "basins",
+    "bifurcation_curves",
     "bifurcations",
     "delay",
     "equilibria",
@@ -41,6 +43,7 @@ _HOMES = {
     "Example": "model",
     "Model": "model",
     "basins": "solvers.basins",
+    "bifurcation_curves": "solvers.curves",
     "bifurcations": "solvers.bifurcations",
     "delay": "model",
     "equilibria": "solvers.equilibria",

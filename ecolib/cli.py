@@ -24,7 +24,13 @@ def _arguments() -> argparse.ArgumentParser:
     analyse.add_argument(
         "--set", action="append", default=[], metavar="K=0.3", help="change a parameter or a start; may be repeated"
     )
-    analyse.add_argument("--vary", action="append", metavar="K=0.01:0.5", help="find the bifurcations in this range")
+    analyse.add_argument(
+        "--vary",
+        action="append",
+        metavar="K=0.01:0.5",
+        help="find the bifurcations in this range; a second adds curves",
+    )
+    analyse.add_argument("--cycles", action="store_true", help="with --vary, follow the cycles from each Hopf point")
     analyse.add_argument("--all", action="store_true", help="include equilibria with negative coordinates")
     analyse.add_argument("--json", action="store_true", help="print JSON, for scripts")
     analyse.add_argument("--html", metavar="PAGE", type=Path, help="also write a self-contained page with an explorer")

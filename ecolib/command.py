@@ -12,7 +12,8 @@ from .files.names import match
 from .files.reader import Reading, check_rate, read_file, read_number, read_text
 from .files.text import plain
 from .model import Model, known
-from .solvers.bifurcations import bifurcations
+from .solvers.bifurcations import Diagram, bifurcations
+from .solvers.curves import BifurcationCurves, bifurcation_curves
 from .solvers.equilibria import equilibria
 from .views.printout import as_json, as_text
 from .views.report import report
@@ -63,6 +64,20 @@ def _write(path: Path, text: str) -> None:
         raise EcolibError(f"cannot write {str(path)!r}: {error.strerror}") from None
 
 
+def _varied(model: Model, options: argparse.Namespace, signed: Any) -> tuple[Diagram | None, BifurcationCurves | None]:
+    """The diagram in the first parameter that is varied, and the curves if there is a second."""
+    ranges = [_assignment("--vary", text, model, "K=0.01:0.5") for text in options.vary or ()]
+    if options.cycles and not ranges:
+        raise EcolibError("--cycles follows them as a parameter changes; add one, as in --vary K=0.01:0.5")
+    if len(ranges) > 2 or len(dict(ranges)) < len(ranges):
+        raise EcolibError("--vary takes one parameter, or two different ones")
+    spans = {name: (low, high) for name, (low, high) in ranges}
+    curves = bifurcation_curves(model, spans, signed=signed, conserve=True) if len(spans) == 2 else None
+    for name, span in spans.items():
+        return bifurcations(model, name, span, cycles=options.cycles, signed=signed, conserve=True), curves
+    return None, None
+
+
 def analyse(options: argparse.Namespace) -> str:
     """Write the page, if one is asked for, and return the text to print."""
     reading = read_text(sys.stdin.buffer.read(limits.SIZE + 1)) if options.file == "-" else read_file(options.file)
@@ -72,16 +87,12 @@ def analyse(options: argparse.Namespace) -> str:
         if options.file != "-" and options.html.samefile(options.file):
             raise EcolibError("--html names the model file itself; give the page another name")
     reading = _changed(reading, options.set)
-    model, diagram = reading.model, None
+    model = reading.model
     signed = options.all or starting_negative(model)
-    if options.vary:
-        if len(options.vary) > 1:
-            raise EcolibError("--vary takes one parameter at a time")
-        name, (low, high) = _assignment("--vary", options.vary[0], model, "K=0.01:0.5")
-        diagram = bifurcations(model, name, (low, high), signed=signed, conserve=True)
+    diagram, curves = _varied(model, options, signed)
     found = equilibria(model, signed=signed, conserve=True)
     # By now the model is known to be small enough, and its totals are remembered.
     notes = assumptions(model, reading.unstarted) + reading.cautions
     if options.html:
-        _write(options.html, report(found, diagram, notes))
-    return (as_json if options.json else as_text)(found, diagram, notes)
+        _write(options.html, report(found, diagram, notes, curves))
+    return (as_json if options.json else as_text)(found, diagram, notes, curves)

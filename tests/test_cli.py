@@ -52,7 +52,9 @@ def test_standard_input_and_what_was_assumed(capsys, monkeypatch):
         (["--set", "K=1e9999"], "limit"),
         (["--vary", "K=1"], "write it as"),
         (["--vary", "K=1:0"], "low to high"),
-        (["--vary", "K=0:1", "--vary", "d=0:1"], "one parameter"),
+        (["--vary", "K=0:1", "--vary", "K=0:2"], "two different ones"),
+        (["--vary", "K=0:1", "--vary", "d=0:1", "--vary", "a=0:1"], "two different ones"),
+        (["--cycles"], "add one"),
     ],
 )
 def test_a_failure_is_explained_and_overwrites_nothing(capsys, tmp_path, arguments, message):

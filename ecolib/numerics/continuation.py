@@ -1,8 +1,10 @@
-"""One curve of equilibria, followed round its folds and corners by pseudo-arclength continuation.
+"""The one continuation routine: a curve of solutions, followed round its folds by pseudo-arclength steps.
 
-The method is Keller's: "Numerical solution of bifurcation and nonlinear eigenvalue problems" (1977).
+The method is Keller's: "Numerical solution of bifurcation and nonlinear eigenvalue problems" (1977). The equations
+come from a subclass: of equilibria (rest_curve.py), of cycles (cycle_curve.py) or of bifurcations (locus.py).
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum, auto
 from functools import cached_property
@@ -11,22 +13,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .arrays import Array
-from .newton import newton
-from .problem import Problem, tabulated
-from .roots import converge
+from .newton import newton, solve_each
 from .tolerances import CANCELLED, CORNER_STEP, SAME_BRANCH, SHORTEST_STEP, WALL_GAP
 
-# A step covers at most this share of the range and of the parameter's coordinate, and this much of a state's.
-STEP_IN_RANGE, STEP_IN_STATE = 0.01, 0.1
-FIRST_STEP, STEP_GROWTH = STEP_IN_RANGE / 4, 1.5
+STEP_GROWTH = 1.5
 # A curve bulges past a chord: along it by this share of its length, and away from its start up to this many lengths.
 OVERHANG, BULGE = 0.05, 1.2
-# A step is too long if the tangent turns by more than this cosine allows, or the corrector lengthens it by more.
-STRAIGHT_COSINE, MOST_LENGTHENING = 0.995, 1.02
-# Two tangents are those of one smooth piece when their cosine is this close to 1.
-PARALLEL = 1e-7
-CORRECTOR_STEPS = 14
-MOST_STEPS = 5_000
 # The coordinate of a range runs from 0 to 1, and further only if the range spans more than this many e-foldings.
 FOLDINGS_IN_A_UNIT = 10
 
@@ -55,79 +47,86 @@ class Axis:
         """The derivative of the value by the coordinate."""
         return self.scale * self._unit * np.cosh(place * self._unit)
 
+    def width(self, place: float) -> float:
+        """How far the coordinate would have to go from here to cover the range, at this stretch; at most 1."""
+        return min(1, (self.high - self.low) / self.stretch(place))
+
 
 class End(Enum):
     """Why a walk along a curve stopped."""
 
     RANGE = auto()
-    FACE = auto()  # A population reached zero.
+    FACE = auto()  # A population reached zero, or a frequency did.
     INFINITY = auto()
     LOOP = auto()
     STUCK = auto()
+    TIRED = auto()  # It has taken its most steps.
+    POINT = auto()  # A cycle has shrunk to an equilibrium.
+    SADDLE = auto()  # A cycle's period grows while its parameter stands still.
 
 
 class Step(NamedTuple):
-    """A point of a curve, and whether the parameter rises there on the way along it."""
+    """A point of a curve, whether the parameter rises there on the way along it, and the curve with its coordinates."""
 
     w: Array
     rising: bool
+    curve: Any = None
 
 
 class Curve:
-    """The equilibria on one face as one parameter varies.
+    """The solutions w of equations that are one fewer than the unknowns. The last unknown is a parameter's place.
 
-    A point is w: asinh of each living state over its size, and then the parameter's place on its axis. These
-    coordinates have no units, pass through zero, and grow slowly where a state runs off to infinity.
+    A subclass gives ``_local``, ``_longest_step``, and the walls ``lowest`` and ``highest``.
     """
 
-    def __init__(self, problem: Problem, index: int, axis: Axis, alive: Array, sizes: Array, largest: Array) -> None:
-        self.problem, self.index, self.axis = problem, index, axis
-        self.alive, self.sizes = alive, sizes[alive]
-        self.rows = alive | ~np.array(problem.system.factored)
-        self.lowest = np.r_[np.where(problem.signed[alive, 0], -np.inf, WALL_GAP), axis.place(axis.low)]
-        self.highest = np.r_[np.full(alive.sum(), np.inf), axis.place(axis.high)]
-        self.farthest = np.arcsinh(largest[alive] / self.sizes)
-        # At the ends of the range the parameter has just the values that were asked for.
-        self.ends = {self.lowest[-1]: np.float64(axis.low), self.highest[-1]: np.float64(axis.high)}
-        self.table, self.columns = tabulated(problem.system, index), np.flatnonzero([*alive, True])
+    lowest: Array
+    highest: Array
+    # How many of the last unknowns are parameters.
+    parameters = 1
+    first_step, shortest_step, most_steps = 0.0025, SHORTEST_STEP, 5_000
+    # A step is too long if the tangent turns by more than this cosine allows, or the corrector lengthens it by more.
+    straight_cosine, most_lengthening = 0.995, 1.02
+    tolerance, corrector_steps = CANCELLED, 14
 
-    def pack(self, x: Array, value: float) -> Array:
-        """The point with this state and parameter value."""
-        return np.r_[np.arcsinh(x[self.alive] / self.sizes), self.axis.place(value)]
+    def _local(self, w: Array) -> tuple[Array, Any]:
+        """The residuals, scaled to have no units, and their derivatives by w."""
+        raise NotImplementedError
 
-    def unpack(self, w: Array) -> tuple[Array, Problem]:
-        """The states at points, which are columns, and the problem with their parameter values."""
-        x = np.zeros((len(self.alive), w.shape[1]))
-        x[self.alive] = self.sizes[:, None] * np.sinh(w[:-1])
-        values = self.axis.value(w[-1])
-        for place, value in self.ends.items():
-            values[w[-1] == place] = value
-        return x, self.problem.varying({self.index: values})
+    def _longest_step(self, w: Array, direction: Array) -> float:
+        raise NotImplementedError
 
-    def _local(self, w: Array) -> tuple[Array, Array]:
-        """The residuals, against the size of their terms and of the rounding in w, and their derivatives by w."""
-        x, p = np.zeros(len(self.alive)), list(self.problem.p)
-        with np.errstate(all="ignore"):
-            x[self.alive] = self.sizes * np.sinh(w[:-1])
-            p[self.index] = self.ends.get(w[-1], self.axis.value(w[-1]))
-            table = self.table(x, p, x).reshape(len(x), -1)[self.rows]
-            stretches = np.concatenate([self.sizes * np.cosh(w[:-1]), [self.axis.stretch(w[-1])]])
-            matrix = table[:, self.columns] * stretches
-            sizes = table[:, -1] + abs(matrix) @ (abs(w) + WALL_GAP)
-            sizes[sizes == 0] = 1
-            return table[:, -2] / sizes, matrix / sizes[:, None]
+    def _solve(self, bordered: tuple[Any, Array], right: Array) -> Array:
+        """Solve with the derivatives and one more row."""
+        matrix, row = bordered
+        return solve_each(np.concatenate([matrix, [row]])[..., None], right)
+
+    def _walls(self, w: Array) -> Array:
+        """The nearest point that is allowed."""
+        return np.clip(w, self.lowest, self.highest)
+
+    def _round_corner(self, here: Array, direction: Array) -> tuple[Array, Array] | None:
+        """Where steps have become too short: a point just past a corner, and the way on from there."""
+        return None
+
+    def _ending(self, w: Array, direction: Array) -> End | None:
+        """Why the curve ends at this point, if it does."""
+        return None
+
+    def _renewed(self, w: Array, direction: Array) -> tuple["Curve", Array, Array]:
+        """The curve in the coordinates that suit the next step, with the point and the direction in them."""
+        return self, w, direction
 
     def correct(self, guess: Array, normal: Array) -> Array | None:
         """The point of the curve in the plane through the guess that has this normal."""
         size = 1 + abs(guess).max()
 
-        def bordered(points: Array, columns: Array) -> tuple[Array, Array]:
+        def bordered(points: Array, columns: Array) -> tuple[Array, Any]:
             residuals, matrix = self._local(points[:, 0])
             offset = normal @ (points[:, 0] - guess)
-            residuals, matrix = np.concatenate([residuals, [offset / size]]), np.concatenate([matrix, [normal / size]])
-            return residuals[:, None], matrix[..., None]
+            return np.concatenate([residuals, [offset / size]])[:, None], (matrix, normal / size)
 
-        points, converged = newton(bordered, guess[:, None], CORRECTOR_STEPS)
+        steps, tolerance = self.corrector_steps, self.tolerance
+        points, converged = newton(bordered, guess[:, None], steps, tolerance=tolerance, solve=self._solve)
         return points[:, 0] if converged[0] else None
 
     def tangent(self, w: Array, heading: Array) -> Array:
@@ -145,23 +144,9 @@ class Curve:
         w = self.correct(guess, (b - a) / np.linalg.norm(b - a)) if 0 < share < 1 and np.any(a != b) else None
         return guess if w is None else w
 
-    def _only_rare(self, w: Array) -> bool:
-        """Whether the populations within the gap are still positive, as when a steep switch holds them down."""
-        rare = w[:-1] < self.lowest[:-1]
-        if np.any(w[:-1][rare] < -CANCELLED):
-            return False
-        if np.array(self.problem.system.fed)[self.alive][rare].all():
-            return True
-        x, problem = self.unpack(np.where(np.r_[rare, False], WALL_GAP, w)[:, None])
-        root, converged = converge(problem, x)
-        near = abs(self.pack(root[:, 0], self.axis.value(w[-1])) - w).max() < WALL_GAP
-        return bool(converged[0] and near and root[self.alive].all())
-
     def _leaving(self, a: Array, b: Array) -> tuple[Array, End] | None:
         """Where the step from a to b leaves the range or the positive states, if it does."""
-        walls = np.clip(b, self.lowest, self.highest)
-        if np.any(b[:-1] < walls[:-1]) and self._only_rare(b):
-            walls[:-1] = b[:-1]
+        walls = self._walls(b)
         crossed = np.flatnonzero(walls != b)
         if not len(crossed):
             return None
@@ -169,53 +154,45 @@ class Curve:
         # Where two walls meet, the chord may cross them in another order than the curve does.
         for share, i in sorted(zip(shares, crossed, strict=True)):
             guess = a + share * (b - a)
-            exact = self.correct(guess, np.eye(len(b))[i])
+            exact = self.correct(guess, np.eye(1, len(b), int(i))[0])
             w = guess if exact is None or np.linalg.norm(exact - guess) > np.linalg.norm(b - a) else exact
             w[i] = walls[i]
             if np.all(w[crossed] >= self.lowest[crossed] - WALL_GAP / 2):
                 break
-        return w, End.RANGE if i == len(b) - 1 else End.FACE
+        return w, End.RANGE if i >= len(b) - self.parameters else End.FACE
 
-    def _round_corner(self, here: Array, direction: Array) -> tuple[Array, Array] | None:
-        """A point just past a corner, on the next smooth piece, and the way on from there."""
-        beyond = self.tangent(here + CORNER_STEP * direction, direction)
-        if not self.problem.system.has_corners or beyond @ direction > 1 - PARALLEL:
+    def _stepped(self, here: Array, direction: Array, h: float) -> tuple[Array, Array] | None:
+        """The point one step ahead and its tangent, unless the step was too long."""
+        w = self.correct(here + h * direction, direction)
+        if w is None or np.linalg.norm(w - here) > self.most_lengthening * h:
             return None
-        for onward in (beyond, -beyond):
-            w = self.correct(here + CORNER_STEP * onward, onward)
-            near = w is not None and np.linalg.norm(w - here) < 2 * CORNER_STEP
-            if w is not None and near and self.tangent(w, onward) @ onward > 1 - PARALLEL:
-                return w, onward
-        return None
+        turned = self.tangent(w, direction)
+        return (w, turned) if turned @ direction >= self.straight_cosine else None
 
-    def _longest_step(self, w: Array, direction: Array) -> float:
-        in_range = STEP_IN_RANGE * min(1, (self.axis.high - self.axis.low) / self.axis.stretch(w[-1]))
-        return 1 / max(abs(direction[-1]) / in_range, 1 / STEP_IN_STATE)
-
-    def _walk(self, start: Array, direction: Array) -> tuple[list[Step], End]:
+    def walk(self, start: Array, direction: Array, tick: Callable[[], None] = lambda: None) -> tuple[list[Step], End]:
         """The steps from the start to one end."""
-        steps, h = [Step(start, direction[-1] > 0)], FIRST_STEP
-        for _ in range(MOST_STEPS):
-            here = steps[-1].w
-            w = self.correct(here + h * direction, direction)
-            turned = direction if w is None else self.tangent(w, direction)
-            if w is None or turned @ direction < STRAIGHT_COSINE or np.linalg.norm(w - here) > MOST_LENGTHENING * h:
+        curve, here, h, steps = self, start, self.first_step, [Step(start, direction[-1] > 0, self)]
+        for _ in range(self.most_steps):
+            tick()
+            if (ahead := curve._stepped(here, direction, h)) is None:
                 h /= 2
-                if h > SHORTEST_STEP:
+                if h > self.shortest_step:
                     continue
-                if (past := self._round_corner(here, direction)) is None:
+                if (ahead := curve._round_corner(here, direction)) is None:
                     return steps, End.STUCK
-                (w, turned), h = past, FIRST_STEP
-            if leaving := self._leaving(here, w):
+                h = self.first_step
+            w, turned = ahead
+            if leaving := curve._leaving(here, w):
                 moved = np.linalg.norm(leaving[0] - here) > SHORTEST_STEP
-                return [*(steps if moved else steps[:-1]), Step(leaving[0], turned[-1] > 0)], leaving[1]
-            if len(steps) > 2 and self._closes(steps, w):
+                return [*(steps if moved else steps[:-1]), Step(leaving[0], turned[-1] > 0, curve)], leaving[1]
+            if len(steps) > 2 and curve is self and self._closes(steps, w):
                 return [*steps, steps[0]], End.LOOP
-            steps.append(Step(w, turned[-1] > 0))
-            if np.any(abs(w[:-1]) > self.farthest):
-                return steps, End.INFINITY
-            direction, h = turned, min(STEP_GROWTH * h, self._longest_step(w, turned))
-        return steps, End.STUCK
+            steps.append(Step(w, turned[-1] > 0, curve))
+            if end := curve._ending(w, turned):
+                return steps, end
+            curve, here, direction = curve._renewed(w, turned)
+            h = min(STEP_GROWTH * h, curve._longest_step(here, direction))
+        return steps, End.TIRED
 
     def _closes(self, steps: list[Step], w: Array) -> bool:
         """Whether the next step passes the first one, in the same direction."""
@@ -226,11 +203,11 @@ class Curve:
     def follow(self, start: Array) -> tuple[list[Step], tuple[End, End]]:
         """The whole curve through a point, and how it begins and ends."""
         direction = self.tangent(start, np.eye(len(start))[-1])
-        ahead, last = self._walk(start, direction)
+        ahead, last = self.walk(start, direction)
         if last is End.LOOP:
             return ahead, (last, last)
-        behind, first = self._walk(start, -direction)
-        return [*(Step(w, not rising) for w, rising in behind[:0:-1]), *ahead], (first, last)
+        behind, first = self.walk(start, -direction)
+        return [*(step._replace(rising=not step.rising) for step in behind[:0:-1]), *ahead], (first, last)
 
     def passes(self, path: Array, w: Array) -> bool:
         """Whether a stretch of the curve, whose points are rows, goes through this point."""

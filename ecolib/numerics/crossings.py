@@ -9,8 +9,9 @@ from scipy.optimize import brentq, minimize_scalar
 from ..algebra.stability import rightmost_first
 from .arrays import Array
 from .characteristic import characteristic_roots
-from .continuation import Curve, End, Step
+from .continuation import End, Step
 from .linear import linearise
+from .rest_curve import RestCurve
 from .spectrum import spectra
 from .tolerances import CORNER_STEP, CROSSING, VANISHED, WALL_GAP
 
@@ -25,19 +26,19 @@ class Sample(NamedTuple):
     frequency: float | None = None
 
 
-def _sampled(curve: Curve, steps: list[Step]) -> list[Sample]:
+def _sampled(curve: RestCurve, steps: list[Step]) -> list[Sample]:
     x, problem = curve.unpack(np.array([step.w for step in steps]).T)
-    return [Sample(*step, np.array(roots)) for step, (roots, _) in zip(steps, spectra(problem, x), strict=True)]
+    return [Sample(*step[:2], np.array(roots)) for step, (roots, _) in zip(steps, spectra(problem, x), strict=True)]
 
 
-def _raw_roots(curve: Curve, w: Array) -> tuple[complex, ...]:
+def _raw_roots(curve: RestCurve, w: Array) -> tuple[complex, ...]:
     """The roots with no part rounded to zero, which vary smoothly."""
     x, problem = curve.unpack(w[:, None])
     matrices, delays = linearise(problem.system, x, problem.p, problem.inside(x))
     return rightmost_first(characteristic_roots(matrices[..., 0], delays[:, 0])) if np.isfinite(matrices).all() else ()
 
 
-def _with_defined_ends(curve: Curve, samples: list[Sample]) -> list[Sample]:
+def _with_defined_ends(curve: RestCurve, samples: list[Sample]) -> list[Sample]:
     """Where an end has no Jacobian, as at K = 0, a point just beside it takes its place."""
     for end, inner in ((0, 1), (-1, -2)):
         if not len(samples[end].roots):
@@ -46,7 +47,7 @@ def _with_defined_ends(curve: Curve, samples: list[Sample]) -> list[Sample]:
     return [sample for sample in samples if len(sample.roots)]
 
 
-def _near_miss(curve: Curve, before: Sample, here: Sample, after: Sample) -> Array | None:
+def _near_miss(curve: RestCurve, before: Sample, here: Sample, after: Sample) -> Array | None:
     """A point on the other side of the axis, if a real part turns back close to zero and crosses twice unseen."""
     for rank in range(min(len(sample.roots) for sample in (before, here, after))):
         side = np.sign(here.roots[rank].real)
@@ -63,7 +64,7 @@ def _near_miss(curve: Curve, before: Sample, here: Sample, after: Sample) -> Arr
     return None
 
 
-def _with_near_misses(curve: Curve, samples: list[Sample]) -> list[Sample]:
+def _with_near_misses(curve: RestCurve, samples: list[Sample]) -> list[Sample]:
     for k in range(len(samples) - 2, 0, -1):
         before, here, after = samples[k - 1 : k + 2]
         if (w := _near_miss(curve, before, here, after)) is not None:
@@ -72,7 +73,7 @@ def _with_near_misses(curve: Curve, samples: list[Sample]) -> list[Sample]:
     return samples
 
 
-def _crossing(curve: Curve, a: Sample, b: Sample, rank: int, neutral: int) -> Sample | None:
+def _crossing(curve: RestCurve, a: Sample, b: Sample, rank: int, neutral: int) -> Sample | None:
     """Where the root of this rank from the right has real part zero. Rank makes that continuous.
 
     Some roots may be ``neutral``, on the axis all along the curve. They are not ranked.
@@ -102,7 +103,7 @@ def _crossing(curve: Curve, a: Sample, b: Sample, rank: int, neutral: int) -> Sa
     return sample._replace(kind="fold" if turns else "branch point")
 
 
-def scan(curve: Curve, steps: list[Step], ends: tuple[End, End]) -> list[Sample]:
+def scan(curve: RestCurve, steps: list[Step], ends: tuple[End, End]) -> list[Sample]:
     """The steps with their roots, and with the bifurcations in their places among them."""
     samples = _with_near_misses(curve, _with_defined_ends(curve, _sampled(curve, steps)))
     if not samples:

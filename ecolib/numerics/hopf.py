@@ -24,8 +24,8 @@ def _higher_derivatives(system: System) -> Batched:
     return batched([*second, *slopes(second, free)], system.x, system.p, system.probe)
 
 
-def criticality(problem: Problem, x: Array, frequency: float) -> str | None:
-    """``"supercritical"``, ``"subcritical"`` or ``"degenerate"`` at one point, a column; None with a delay."""
+def lyapunov_coefficient(problem: Problem, x: Array, frequency: float) -> float | None:
+    """At one point, a column, and up to a positive factor. It is 0 if its terms cancel, and None with a delay."""
     system, probe = problem.system, problem.inside(x)
     matrices, delays = linearise(system, x, problem.p, probe)
     if delays.any():
@@ -36,13 +36,18 @@ def criticality(problem: Problem, x: Array, frequency: float) -> str | None:
     third = np.einsum("ijkl,i,j,k,l->ijkl", values[n**3 :].reshape(n, n, n, n), 1 / units, units, units, units)
     roots, left, right = eig(jacobian, left=True)
     if abs(roots).min() < DEGENERATE_HOPF * frequency:
-        return "degenerate"
+        return 0.0
     k = np.argmin(abs(roots - 1j * frequency))
     q, adjoint = right[:, k], left[:, k].conj() / (left[:, k].conj() @ right[:, k])
     mean = np.linalg.solve(jacobian, second @ q @ q.conj())
     double = np.linalg.solve(2j * frequency * np.eye(n) - jacobian, second @ q @ q)
     terms = np.array([third @ q @ q @ q.conj(), -2 * second @ mean @ q, second @ double @ q.conj()]) @ adjoint
-    coefficient = terms.sum().real
-    if not abs(coefficient) > DEGENERATE_HOPF * abs(terms).sum():
-        return "degenerate"
-    return "supercritical" if coefficient < 0 else "subcritical"
+    coefficient = float(terms.sum().real)
+    return coefficient if abs(coefficient) > DEGENERATE_HOPF * abs(terms).sum() else 0.0
+
+
+def criticality(coefficient: float | None) -> str | None:
+    """``"supercritical"``, ``"subcritical"`` or ``"degenerate"``; None with a delay."""
+    if coefficient is None:
+        return None
+    return "supercritical" if coefficient < 0 else "subcritical" if coefficient > 0 else "degenerate"

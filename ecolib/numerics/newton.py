@@ -1,6 +1,7 @@
 """The one Newton's method, on many problems at once. A problem is a column; a matrix has them on its last axis."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +13,7 @@ MANY_SYSTEMS = 200
 EPSILON = np.finfo(float).eps
 
 # From points and their column numbers to residuals and Jacobians, with each row scaled to have no units.
-Local = Callable[[Array, Array], tuple[Array, Array]]
+Local = Callable[[Array, Array], tuple[Array, Any]]
 # From points, Newton's steps and the column numbers to the next points.
 Advance = Callable[[Array, Array, Array], Array]
 
@@ -63,8 +64,9 @@ def newton(
     steps: int,
     advance: Advance = lambda points, steps, columns: points + steps,
     tolerance: float = CANCELLED,
+    solve: Callable[[Any, Array], Array] = solve_each,
 ) -> tuple[Array, Array]:
-    """Where each start leads, and whether it converged there."""
+    """Where each start leads, and whether it converged there. Jacobians that are not arrays bring their ``solve``."""
     points, converged = starts.copy(), np.zeros(starts.shape[1], bool)
     here, columns = starts, np.arange(starts.shape[1])
     with np.errstate(all="ignore"):
@@ -73,7 +75,7 @@ def newton(
                 break
             residuals, matrices = local(here, columns)
             solved = (abs(residuals) <= tolerance).all(0)
-            onward = advance(here, solve_each(matrices, -residuals), columns)
+            onward = advance(here, solve(matrices, -residuals), columns)
             change = abs(onward - here)
             if solved.any():
                 # Beside a multiple root the last step is mostly rounding error, and could be long.

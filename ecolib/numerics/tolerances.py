@@ -50,6 +50,20 @@ VANISHED = 1e-4
 # The first Lyapunov coefficient is zero when its terms cancel to this.
 DEGENERATE_HOPF = 1e-9
 
+# Cycles, and curves of bifurcations
+
+# The residual of the collocation equations, in the coordinates of an orbit.
+CYCLE_RESIDUAL = 1e-11
+# The size of each interval's last coefficient. The errors of the period and the parameter are far smaller.
+MESH_ERROR = 1e-5
+# How closely a multiplier's crossing is located within a step, and how near to the circle a multiplier is on it.
+CYCLE_CROSSING, NEUTRAL_CYCLE = 1e-10, 1e-8
+# A branch has reached a saddle when the parameter drifts less than this while the period grows by a factor e.
+# One that cannot be followed any further is taken to have done so at the second.
+SETTLED_VALUE, NEARLY_SETTLED = 1e-8, 1e-3
+# A curve of bifurcations is solved to this distance, and its slopes are differences over this one.
+LOCUS_RESIDUAL, LOCUS_DIFFERENCE = 1e-11, 1e-5
+
 # Orbits
 
 # The relative error of one step: of an ODE, of a delay equation, and of the orbits of a map of basins,

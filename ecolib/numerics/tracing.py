@@ -7,9 +7,10 @@ import numpy as np
 
 from ..algebra.system import faces
 from .arrays import Array
-from .continuation import Axis, Curve, End
+from .continuation import Axis, End
 from .crossings import Sample, scan
 from .problem import Problem, tabulated
+from .rest_curve import RestCurve
 from .search import search
 from .tolerances import SAME_BRANCH
 
@@ -44,7 +45,7 @@ class Seeds(NamedTuple):
 class Traced(NamedTuple):
     """One curve, with its samples and how it begins and ends."""
 
-    curve: Curve
+    curve: RestCurve
     samples: list[Sample]
     ends: tuple[End, End]
 
@@ -96,15 +97,15 @@ class Tracer:
         self.problem, self.index, self.axis = problem, index, axis
         self.ordinary = abs(seeds.values) >= ORDINARY * axis.scale
         self.seeds = seeds
-        self.curves: dict[tuple[bool, ...], Curve] = {}
-        self.paths: dict[Curve, list[Array]] = {}
+        self.curves: dict[tuple[bool, ...], RestCurve] = {}
+        self.paths: dict[RestCurve, list[Array]] = {}
         self.far_off: list[float] = []
         # A signed state is absent only if it stays at zero by itself. Otherwise zero is a value like any other.
         # So it is for a state with an inflow, which is zero only by underflow.
         system = problem.system
         self.always = (problem.signed & ~np.array(system.factored)[:, None]) | np.array(system.fed)[:, None]
 
-    def _curve(self, x: Array) -> Curve:
+    def _curve(self, x: Array) -> RestCurve:
         alive = (x != 0) | self.always[:, 0]
         if tuple(alive) not in self.curves:
             on_face = (((self.seeds.x != 0) | self.always) == alive[:, None]).all(0)
@@ -113,7 +114,7 @@ class Tracer:
             greatest = np.where(seen.any(1), seen.max(1), self.problem.typical[:, 0])
             least = np.where(self.problem.signed[:, 0], np.median(seen, axis=1), seen.min(1))
             sizes = np.where(least > 0, np.maximum(least, LEAST_SIZE * greatest), greatest)
-            self.curves[tuple(alive)] = Curve(self.problem, self.index, self.axis, alive, sizes, RUNAWAY * greatest)
+            self.curves[tuple(alive)] = RestCurve(self.problem, self.index, self.axis, alive, sizes, RUNAWAY * greatest)
         return self.curves[tuple(alive)]
 
     def trace(self, seeds: Seeds, report: Callable[[float], None]) -> Iterator[Traced]:

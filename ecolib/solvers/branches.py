@@ -1,6 +1,6 @@
 """The parts of a bifurcation diagram: branches of equilibria, and the special points on them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from .. import markup
 from ..model import Name, known
@@ -32,8 +32,47 @@ class SpecialPoint:
     frequency: float | None = None
     criticality: str | None = None
 
+    @property
+    def words(self) -> str:
+        """The kind, as a table shows it."""
+        return f"{self.kind} ({self.criticality})" if self.criticality else self.kind
+
     def __repr__(self) -> str:
         return f"{self.criticality or ''} {self.kind} at {markup.number(self.value, 8)}".strip()
+
+
+@dataclass(frozen=True, repr=False)
+class CyclePoint(SpecialPoint):
+    """A bifurcation of cycles. Its ``state`` is the point of the orbit at which the first species peaks.
+
+    Attributes
+    ----------
+    kind : str
+        ``"cycle fold"``, ``"period doubling"`` or ``"homoclinic"``; ``"torus"``, where a complex pair of multipliers
+        crosses the unit circle; or ``"cycle branch point"``, where other cycles cross, as when a species can invade.
+    period : float
+    ranges : dict
+        Each state's least and greatest value on the orbit.
+    approximate : bool
+        True for a homoclinic end. It is the last orbit followed, whose period is long but finite.
+    saddles : tuple of dict
+        The equilibria at which that orbit lingers. With more than one, the loop is heteroclinic.
+    """
+
+    period: float = 0.0
+    ranges: dict[str, tuple[float, ...]] = field(default_factory=dict)
+    approximate: bool = False
+    saddles: tuple[dict[str, float], ...] = ()
+
+    @property
+    def words(self) -> str:
+        """The kind, as a table shows it."""
+        if not self.approximate:
+            return self.kind
+        return f"{'heteroclinic' if len(self.saddles) > 1 else 'homoclinic'} (approximate)"
+
+    def __repr__(self) -> str:
+        return f"{self.words} at {markup.number(self.value, 8)}"
 
 
 @dataclass(frozen=True, repr=False, eq=False)

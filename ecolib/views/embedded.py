@@ -8,8 +8,9 @@ import numpy as np
 from ..errors import EcolibError
 from ..model import Model, known
 from ..solvers.bifurcations import Diagram
+from ..solvers.branches import CyclePoint, SpecialPoint
 from ..solvers.maps import StabilityMap
-from .plots import POINT_MARKS, stretches
+from .diagrams import POINT_MARKS, stretches
 from .style import region_colours
 
 
@@ -45,12 +46,26 @@ def _short(values: Any) -> list[float]:
 
 
 def _bands(diagram: Diagram, row: int) -> list[dict[str, list[float]]]:
-    """The range of one state on the stable cycles, in stretches that end wherever no cycle was found."""
+    """The simulated range of one state, in stretches that end wherever no oscillation was found."""
     return [
         {"x": _short(x[part]), "low": _short(low[row][part]), "high": _short(high[row][part])}
-        for x, low, high in diagram.cycles
+        for x, low, high in diagram.simulated
         for part in np.ma.clump_unmasked(np.ma.masked_invalid(low[row]))
     ]
+
+
+def _orbits(diagram: Diagram, state: str) -> list[dict[str, Any]]:
+    """The range of one state on the cycles that were followed, in stretches that are stable or not."""
+    return [
+        {"x": _short(branch.values[part]), "low": _short(low[part]), "high": _short(high[part]), "stable": stable}
+        for branch in diagram.followed
+        for low, high in [branch.ranges[state]]
+        for part, stable in stretches(branch)
+    ]
+
+
+def _height(point: SpecialPoint, state: str) -> float:
+    return point.ranges[state][1] if isinstance(point, CyclePoint) else point.state[state]
 
 
 def diagram_of(model: Model, diagram: Any, state: str) -> dict[str, Any]:
@@ -82,5 +97,6 @@ def diagram_of(model: Model, diagram: Any, state: str) -> dict[str, Any]:
         "x": list(diagram.span),
         "lines": lines,
         "cycles": _bands(diagram, row),
-        "points": [[*_short([p.value, p.state[state]]), POINT_MARKS[p.kind][1]] for p in diagram.points],
+        "orbits": _orbits(diagram, state),
+        "points": [[*_short([p.value, _height(p, state)]), POINT_MARKS[p.kind][1]] for p in diagram.points],
     }

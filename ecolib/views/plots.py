@@ -1,8 +1,7 @@
 """``plot``: one figure for each kind of result."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from inspect import signature
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -12,20 +11,14 @@ from ..errors import EcolibError
 from ..model import Model, Name, known
 from ..solvers.basins import Basins
 from ..solvers.bifurcations import Diagram
-from ..solvers.branches import Branch
+from ..solvers.curves import BifurcationCurves
 from ..solvers.equilibria import Equilibrium
 from ..solvers.maps import StabilityMap
 from ..solvers.simulate import Run
 from .defaults import plane_states
+from .diagrams import draw_curves, plot_diagram
 from .plane import plot_model
 from .style import FAINT, INK, NO_REGION, REGIONS, add_legend, colours, label, region_colours, subplots
-
-POINT_MARKS = {
-    "hopf": ("o", "Hopf"),
-    "fold": ("s", "fold"),
-    "branch point": ("D", "branch point"),
-    "corner": ("^", "corner"),
-}
 
 
 def plot_run(
@@ -56,33 +49,6 @@ def plot_roots(equilibrium: Equilibrium, ax: Any) -> None:
     ax.set(xlabel="real part", ylabel="imaginary part")
 
 
-def stretches(branch: Branch) -> Iterator[tuple[slice, bool]]:
-    """The branch in pieces, each stable or not throughout."""
-    stable = (branch.leading.real[1:] + branch.leading.real[:-1]) < 0
-    cuts = [0, *(np.flatnonzero(np.diff(stable)) + 1), len(stable)]
-    return ((slice(a, b + 1), bool(stable[a])) for a, b in pairwise(cuts) if a < b)
-
-
-def plot_diagram(diagram: Diagram, ax: Any, *, state: Name | None = None, cycles: bool = True) -> None:
-    """Stable and unstable branches, the bifurcations, and the range of the stable cycle."""
-    names = list(diagram.model.initial)
-    name = known(names[0] if state is None else state, names, "state")
-    colour, row = colours(diagram.model)[name], names.index(name)
-    looks = {
-        True: {"color": colour, "lw": 2.2, "zorder": 3},
-        False: {"color": "#6b7280", "lw": 1.2, "ls": (0, (4, 2.5))},
-    }
-    for branch in diagram.branches:
-        for part, stable in stretches(branch):
-            ax.plot(branch.values[part], branch[name][part], label="stable" if stable else "unstable", **looks[stable])
-    for values, low, high in diagram.cycles if cycles else ():
-        ax.fill_between(values, low[row], high[row], color=colour, alpha=0.2, lw=0, label="range of the cycle")
-    for point in diagram.points:
-        marker, text = POINT_MARKS[point.kind]
-        ax.plot(point.value, point.state[name], marker, ms=6, mec=INK, mfc="#F0E442", zorder=5, label=text)
-    ax.set(xlim=diagram.span, xlabel=label(diagram.model, diagram.parameter), ylabel=label(diagram.model, name))
-
-
 def _regions(ax: Any, x: Any, y: Any, index: Any, names: list[str], fills: list[str]) -> None:
     from matplotlib.colors import ListedColormap
 
@@ -102,6 +68,27 @@ def plot_map(result: StabilityMap, ax: Any) -> None:
     ax.set(xlabel=label(result.model, result.parameters[0]), ylabel=label(result.model, result.parameters[1]))
     if not result.confirmed:
         ax.set_title("May be wrong: see the map's notes")
+
+
+def _held(result: StabilityMap | BifurcationCurves) -> tuple[Any, ...]:
+    """The equations, and the values that a result holds fixed."""
+    return result.model.equations, {k: v for k, v in result.model.parameters.items() if k not in result.parameters}
+
+
+def plot_curves(result: BifurcationCurves, ax: Any, *, over: StabilityMap | None = None, unstable: bool = True) -> None:
+    """The curves of bifurcations, alone or over a map of the same model."""
+    if over is None:
+        ax.set(xlim=result.spans[0], xlabel=label(result.model, result.parameters[0]))
+        ax.set(ylim=result.spans[1], ylabel=label(result.model, result.parameters[1]))
+    elif not isinstance(over, StabilityMap) or set(over.parameters) != set(result.parameters):
+        raise EcolibError(f"over= takes a stability map in {' and '.join(result.parameters)}")
+    elif _held(over) != _held(result):
+        raise EcolibError(
+            "the map and the curves are for different models, or different values of the other parameters"
+        )
+    else:
+        plot_map(over, ax)
+    draw_curves(result, ax, (over or result).parameters, unstable)
 
 
 def plot_basins(result: Basins, ax: Any) -> None:
@@ -126,6 +113,7 @@ PLOTTERS: dict[type, Callable[..., None]] = {
     Model: plot_model,
     Equilibrium: plot_roots,
     Diagram: plot_diagram,
+    BifurcationCurves: plot_curves,
     StabilityMap: plot_map,
     Basins: plot_basins,
 }
@@ -142,7 +130,10 @@ def plot(result: Any, ax: Any = None, *, legend: bool = True, **options: Any) ->
         - A run: its time series. ``states=["N"]`` picks some, ``axes=("N", "P")`` draws the orbit, ``log=True``.
         - A model: its phase plane. ``starts=[{"N": 1, "P": 2}]``, ``until=``, ``axes=``, ``limits={"N": (0, 3)}``.
         - An equilibrium: its eigenvalues.
-        - A bifurcation diagram. ``state="P"`` picks the vertical axis, ``cycles=False`` skips the simulations.
+        - A bifurcation diagram. ``state="P"`` picks the vertical axis, ``cycles=False`` leaves out the
+          cycles, and ``simulated=False`` only what would be simulated. ``periods=True`` draws the periods instead.
+        - Curves of bifurcations. ``over=`` takes a stability map; ``unstable=False`` leaves out the faint curves, on
+          which an equilibrium is unstable on both sides.
         - A stability map, or basins.
     ax
         The axes to draw on; by default those of a new figure.
@@ -151,7 +142,7 @@ def plot(result: Any, ax: Any = None, *, legend: bool = True, **options: Any) ->
     """
     if type(result) not in PLOTTERS:
         raise EcolibError(
-            f"cannot plot {type(result).__name__}; give a run, a model, one equilibrium, a diagram, a map or basins"
+            f"cannot plot {type(result).__name__}; give a run, a model, one equilibrium, a diagram, curves, a map or basins"
         )
     plotter = PLOTTERS[type(result)]
     allowed = list(signature(plotter).parameters)[2:]

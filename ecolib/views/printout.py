@@ -6,6 +6,7 @@ from typing import Any
 from .. import markup
 from ..model import Model, delay
 from ..solvers.bifurcations import Diagram
+from ..solvers.curves import BifurcationCurves
 from ..solvers.equilibria import Equilibria
 from .summary import start_in_words, values_in_words
 
@@ -16,7 +17,18 @@ def _rates_as_typed(model: Model) -> dict[str, str]:
     return {str(state): markup.formula(rate).replace("**", "^") for state, rate in model.equations.items()}
 
 
-def as_text(found: Equilibria, diagram: Diagram | None, notes: list[str]) -> str:
+def _fields(part: Any) -> dict[str, Any]:
+    return {name: value for name, value in vars(part).items() if not name.startswith("_")}
+
+
+def _plain(value: Any) -> Any:
+    """An array as lists, and a complex number as a pair."""
+    return [value.real, value.imag] if isinstance(value, complex) else value.tolist()
+
+
+def as_text(
+    found: Equilibria, diagram: Diagram | None, notes: list[str], curves: BifurcationCurves | None = None
+) -> str:
     """The analysis for a reader."""
     model = found.model
     sections = {
@@ -29,10 +41,15 @@ def as_text(found: Equilibria, diagram: Diagram | None, notes: list[str]) -> str
     if diagram:
         low, high = diagram.span
         sections[f"Bifurcations for {diagram.parameter} from {low:g} to {high:g}"] = repr(diagram)
+        sections["Cycles"] = "\n".join(map(repr, diagram.followed))
+    if curves:
+        sections[f"Curves in {' and '.join(curves.parameters)}"] = "\n".join(map(repr, [*curves.curves, curves]))
     return "\n\n".join(f"{title}\n  " + text.replace("\n", "\n  ") for title, text in sections.items() if text)
 
 
-def as_json(found: Equilibria, diagram: Diagram | None, notes: list[str]) -> str:
+def as_json(
+    found: Equilibria, diagram: Diagram | None, notes: list[str], curves: BifurcationCurves | None = None
+) -> str:
     """The analysis for a script."""
     model = found.model
     result: dict[str, Any] = {
@@ -73,4 +90,14 @@ def as_json(found: Equilibria, diagram: Diagram | None, notes: list[str]) -> str
             "points": [vars(point) for point in diagram.points],
             "remarks": diagram.notes,
         }
-    return json.dumps(result, indent=1)
+    if diagram and diagram.followed:
+        result["bifurcations"]["cycles"] = list(map(_fields, diagram.followed))
+    if curves:
+        result["curves"] = {
+            "parameters": curves.parameters,
+            "ranges": curves.spans,
+            "curves": list(map(_fields, curves.curves)),
+            "points": list(map(_fields, curves.points)),
+            "remarks": curves.notes,
+        }
+    return json.dumps(result, indent=1, default=_plain)

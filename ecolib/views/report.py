@@ -2,11 +2,13 @@
 
 import re
 from html import escape, unescape
+from typing import Any
 
 from latex2mathml.converter import convert
 
 from .. import markup
 from ..solvers.bifurcations import Diagram
+from ..solvers.curves import BifurcationCurves
 from ..solvers.equilibria import Equilibria
 from .description import MOST_STATES
 from .explorer import explore
@@ -20,14 +22,19 @@ from .summary import jacobian_table, start_in_words, typeset_equations, values_i
 POLICY = "default-src 'none'; script-src 'unsafe-inline' 'unsafe-eval'; style-src 'unsafe-inline'; img-src data: blob:"
 
 
-def _diagram(diagram: Diagram) -> str:
+def _picture(result: Any, alt: str, size: tuple[float, float] = (4.2, 3.8), **options: Any) -> str:
     from matplotlib.figure import Figure
 
-    pictures = []
-    for state in list(diagram.model.initial)[:MOST_STATES]:
-        picture = Figure(figsize=(4.2, 3.6), layout="constrained")
-        plot(diagram, tidy(picture.subplots()), state=state)
-        pictures.append(image(picture, f"The equilibria of {state} as {diagram.parameter} varies", "ecolib-picture"))
+    picture = Figure(figsize=size, layout="constrained")
+    plot(result, tidy(picture.subplots()), **options)
+    return image(picture, alt, "ecolib-picture")
+
+
+def _diagram(diagram: Diagram) -> str:
+    states, varied = list(diagram.model.initial)[:MOST_STATES], diagram.parameter
+    pictures = [_picture(diagram, f"The equilibria of {state} as {varied} varies", state=state) for state in states]
+    if diagram.followed:
+        pictures.append(_picture(diagram, f"The periods of the cycles as {varied} varies", periods=True))
     return diagram._repr_html_() + "".join(pictures)
 
 
@@ -37,7 +44,9 @@ def _mathml(found: re.Match[str]) -> str:
     return re.sub(r"^<math [^>]*>", '<math displaystyle="true">' if latex.startswith(r"\display") else "<math>", mathml)
 
 
-def report(found: Equilibria, diagram: Diagram | None, notes: list[str]) -> str:
+def report(
+    found: Equilibria, diagram: Diagram | None, notes: list[str], curves: BifurcationCurves | None = None
+) -> str:
     """The page: equations, values, Jacobian, equilibria, bifurcations and a live explorer."""
     model = found.model
     equations = typeset_equations(model)
@@ -49,6 +58,9 @@ def report(found: Equilibria, diagram: Diagram | None, notes: list[str]) -> str:
     }
     if diagram:
         sections[f"Bifurcations in {diagram.parameter}"] = _diagram(diagram)
+    if curves:
+        title = f"Curves of bifurcations in {' and '.join(curves.parameters)}"
+        sections[title] = curves._repr_html_() + _picture(curves, title, (6, 4.8))
     sections = {k: re.sub(r'<span class="math">\\\((.*?)\\\)</span>', _mathml, html) for k, html in sections.items()}
     if len(model.states) > MOST_STATES:
         sections["Explorer"] = f"<p>The explorer takes at most {MOST_STATES} states.</p>"

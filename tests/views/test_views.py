@@ -37,7 +37,7 @@ def test_all_four_nullclines_of_lotka_volterra_are_drawn():
 
 def test_a_diagram_shows_branches_points_and_the_cycle():
     ax = plot(bifurcations(RM, "K", (0.01, 0.3)))
-    assert legend(ax) == {"stable", "unstable", "range of the cycle", "Hopf", "branch point"}
+    assert legend(ax) == {"stable", "unstable", "range in simulation", "Hopf", "branch point"}
     stable = np.concatenate([line.get_xdata() for line in ax.lines if line.get_label() == "stable"])
     assert stable.max() == approx(13 / 105)
 

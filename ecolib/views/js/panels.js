@@ -7,6 +7,8 @@ import { drawPlane } from "./plane.js";
 import { continuaOf, formatPoint } from "./readout.js";
 import { drawTrace } from "./trace.js";
 
+const UNSTABLE_CYCLE = "#8e44ad";
+
 function drawSeries(chart, scene) {
   const { state, states, orbits, memory } = scene;
   const { t, values } = orbits.at(-1);
@@ -53,8 +55,13 @@ const diagramApplies = (diagram, p) =>
 function drawBranches(chart, { diagram, states }) {
   const { theme } = chart;
   const colour = tint(states[diagram.state].colour, theme);
-  for (const { x, low, high } of diagram.cycles) {
-    chart.fill([...chart.pixels(x, low), ...chart.pixels(x.toReversed(), high.toReversed())], `${colour}38`);
+  const band = ({ x, low, high }, fill) =>
+    chart.fill([...chart.pixels(x, low), ...chart.pixels(x.toReversed(), high.toReversed())], fill);
+  for (const simulated of diagram.cycles) band(simulated, diagram.orbits.length ? "#6b728038" : `${colour}38`);
+  for (const orbits of diagram.orbits) {
+    if (orbits.stable) band(orbits, `${colour}28`);
+    const look = orbits.stable ? [colour, 1.3] : [tint(UNSTABLE_CYCLE, theme), 1.8, [2, 2.5]];
+    for (const edge of [orbits.low, orbits.high]) chart.stroke(chart.pixels(orbits.x, edge), ...look);
   }
   for (const { x, y, stable } of diagram.lines) {
     if (stable) chart.stroke(chart.pixels(x, y), colour, 2.5);
@@ -92,7 +99,10 @@ function drawBackdrop(chart, scene, applies) {
     range(diagram.x),
     heights
       ? range(heights)
-      : fitRange([...diagram.lines.map(({ y }) => y), ...diagram.cycles.map(({ high }) => high)]),
+      : fitRange([
+          ...diagram.lines.map(({ y }) => y),
+          ...[...diagram.cycles, ...diagram.orbits].map(({ high }) => high),
+        ]),
     axisLabel(parameters[across]),
     axisLabel(vertical).length > 18 ? vertical.symbol : axisLabel(vertical),
   );
@@ -101,9 +111,11 @@ function drawBackdrop(chart, scene, applies) {
   else chart.clipped(() => drawBranches(chart, scene));
   let free = 0;
   for (const [value, , name] of diagram.points ?? []) {
-    if (name === "branch point" || chart.x(value) < free) continue;
-    chart.text(name, chart.x(value), chart.top - 0.45 * chart.em, { size: 0.85 });
-    free = chart.x(value) + 2.4 * chart.em;
+    const half = 0.23 * name.length * chart.em;
+    const x = Math.min(Math.max(chart.x(value), chart.left + half), chart.right - half);
+    if (name === "branch point" || x - half < free) continue;
+    chart.text(name, x, chart.top - 0.45 * chart.em, { size: 0.85 });
+    free = x + half + 0.4 * chart.em;
   }
   chart.pen.globalAlpha = 1;
 }
@@ -141,9 +153,13 @@ export function hintsOf(scene) {
   const where = chosen && !panels.includes("plane") ? formatPoint(chosen.x) : "the yellow point";
   const none = !chosen && "There is no isolated equilibrium to show.";
   const field = states.length === 2 ? "Nullclines in colour. " : "";
-  const here = diagram?.cycles?.length
-    ? "Where you are. The band is the cycle’s range, as far as simulation found it."
-    : "Where you are";
+  const has = (stable) => diagram?.orbits?.some((orbits) => orbits.stable === stable);
+  const keys = [
+    has(true) && "Thin lines bound the stable cycle.",
+    has(false) && "Dots bound an unstable cycle.",
+    diagram?.cycles?.length && `The ${diagram.orbits.length ? "grey " : ""}band is the range in simulation.`,
+  ].filter(Boolean);
+  const here = keys.length ? `Where you are. ${keys.join(" ")}` : "Where you are";
   return {
     plane: state.axes.length === 3 ? "Drag to turn the view." : `${field}Click or tap to start an orbit.`,
     trace: none || `Trace and determinant at ${where}`,
