@@ -13,17 +13,23 @@ from ecolib.claims.question import usual_signs
 from ecolib.claims.verdicts import OUTCOMES, headed
 from ecolib.errors import EcolibError
 from ecolib.markup import tex
-from ecolib.model import Example, Model
+from ecolib.model import Example, Model, delay
 from ecolib.views.summary import starting_negative
 
 from .analysis import model_of, reading_of
-from .formulas import SECONDS_FOR_ALL, only_solution, readable
+from .formulas import SECONDS_FOR_ALL, if_closed, readable, solutions
 from .sentences import Sentence, read_sentence
+from .stability import Decided, EachDecided
 
 OVERALL: dict[str, tuple[Callable[..., Check], str]] = {
     "bounded": (bounded, "every solution is bounded"),
     "no cycles": (dulac, "there is no periodic orbit"),
 }
+
+NOTHING_TO_JUDGE = (
+    "no values are left to judge this at. Either that equilibrium never exists; or an eigenvalue always has real part "
+    "zero, as at a centre, so that linearisation cannot decide; or the assumptions contradict each other"
+)
 
 
 class Call(NamedTuple):
@@ -66,7 +72,9 @@ def _formula(model: Model, sentence: Sentence, given: list[Any]) -> Call | None:
     free = [part for part in given if not (isinstance(part, sp.Eq) and part.lhs in held)]
     if sentence.conclusion.has(*model.states):
         face = tuple(state in sentence.present for state in model.states)
-        if not (points := within(SECONDS_FOR_ALL, lambda: only_solution(model, face))):
+        # Where z3 can judge the claim instead, only a formula that is surely the only one will do.
+        is_algebraic = all(isinstance(call, delay) for call in model.rates.atoms(sp.Function))
+        if not (points := within(SECONDS_FOR_ALL, lambda: solutions(model, face, surely=is_algebraic))) or points[1:]:
             return None
         point = points[0]
         derived = readable(derived.xreplace(point), model)
@@ -87,11 +95,17 @@ def call_for(model: Model, sentence: Sentence, hold: bool) -> Call:
         if form == "equivalent":
             raise EcolibError("this argument can only show that conditions are enough; write “if”")
         return Call(OVERALL[conclusion][0], (model,), {"given": given + ([] if conditions is None else [conditions])})
+    is_about_rest = any(part.has(AboutEquilibria, *model.states) for part in _statements(sentence))
+    if is_about_rest and (advice := if_closed(model)):
+        raise EcolibError(advice)
     if form == "always" and isinstance(conclusion, sp.Eq) and (call := _formula(model, sentence, given)):
         return call
     if any(part.has(*usual_signs(model.states)) for part in _statements(sentence)):
         raise EcolibError("to say that an equilibrium is positive, write “coexistence exists” or “N alone exists”")
-    if presumes or _named(sentence) & set(model.states):
+    abouts = {about for part in _statements(sentence) for about in part.atoms(AboutEquilibria)}
+    if presumes:
+        given.append((EachDecided if len(abouts) == 1 else Decided)(model, present, True))
+    elif _named(sentence) & set(model.states):
         given.append(exists(model, present))
     if form == "always":
         return Call(always, (conclusion,), {"given": given})
@@ -100,16 +114,13 @@ def call_for(model: Model, sentence: Sentence, hold: bool) -> Call:
 
 def _in_words(model: Model, sentence: Sentence) -> str:
     """The claim as it was understood, written from its parts and never from its text."""
-    shown = {value: sp.Symbol(rf"\mathrm{{{name}}}") for value, name in sentence.abbreviations.items() if value.args}
+    shown = {value: sp.Symbol(name) for value, name in sentence.abbreviations.items() if value.args}
     if not isinstance(sentence.conclusion, str):
         shown |= {state: sp.Symbol(f"{state.name}^*") for state in model.states}
 
     def words(part: Any) -> str:
         if isinstance(part, str):
             return OVERALL[part][1]
-        about = part.args[0] if isinstance(part, sp.Not) else part
-        if sentence.presumes and isinstance(about, AboutEquilibria) and about.asks_stability:
-            return f"the equilibrium {about.which} is {'' if about is part else 'not '}stable"
         with sp.evaluate(False):
             starred = part.xreplace(shown)
         return wording.words(starred)
@@ -120,12 +131,19 @@ def _in_words(model: Model, sentence: Sentence) -> str:
     return headed("", text) + "."
 
 
-def _note(model: Model, sentence: Sentence, check: Check, hold: bool) -> str:
+def _note(model: Model, sentence: Sentence, call: Call, check: Check, hold: bool) -> str:
     notes = []
     if sentence.presumes:
-        notes.append("Stability is judged only where the equilibrium exists.")
-        if isinstance(sentence.conclusion, sp.Not):
-            notes.append("“Not stable” includes the threshold itself, where a real part is zero.")
+        notes.append("Stability is judged where the equilibrium exists, and not exactly on a threshold.")
+        face = tuple(state in sentence.present for state in model.states)
+        if not within(SECONDS_FOR_ALL, lambda: solutions(model, face, surely=True)):
+            is_each = any(isinstance(part, EachDecided) for part in call.options["given"])
+            meaning = (
+                "the claim must hold for each" if is_each else "stable means all of them, and unstable at least one"
+            )
+            notes.append(f"There may be several such equilibria; {meaning}.")
+    if check.verdict == "vacuous" and any(part.has(AboutEquilibria) for part in call.options["given"]):
+        notes.append("Wherever the conditions are met, there is no such equilibrium.")
     free = [symbol for symbol in model.values if symbol not in _named(sentence) and model.rates.has(symbol)]
     if free and not hold and check.verdict == "false" and _named(sentence) & set(model.values):
         unnamed = wording.listed([f"${tex(symbol)}$" for symbol in free])
@@ -138,11 +156,15 @@ def checked(text: str, claim: str, hold: bool = False) -> dict[str, str]:
     model = model_of(text)
     sentence = read_sentence(claim, model, reading_of(text).names)
     call = call_for(model, sentence, hold)
-    check = call.check(*call.arguments, **call.options)
+    try:
+        check = call.check(*call.arguments, **call.options)
+    except EcolibError as error:
+        raise (EcolibError(NOTHING_TO_JUDGE) if "contradict each other" in str(error) else error) from None
     if check.verdict == "false" and not check.example:
         values = {name: value for name, value in check.values.items() if name in model.parameters}
         check = replace(check, example=Example(model.at(values), look="The model at the counterexample's values."))
     title = headed("", OUTCOMES[check.verdict].meaning)
-    statement, note = _in_words(model, sentence), _note(model, sentence, check, hold)
-    card = Claim("your-claim", "your claim, as understood", statement, (check,), check.correction, note, (), title)
+    statement, note = _in_words(model, sentence), _note(model, sentence, call, check, hold)
+    card = Claim("your-claim", "as it was understood", statement, (check,), check.correction, note, (), title)
+    card = replace(card, source="Your claim")
     return {"verdict": card.verdict, "html": card._repr_html_()}

@@ -51,10 +51,13 @@ class Vocabulary:
     def find(self, name: str) -> sp.Expr | Function | None:
         if not self.declares(name):
             if name in self.more:
-                self.used[self.more[name]] = name
+                self.used[self.more[name]] = rf"\mathrm{{{name}}}" if name.isalpha() else name
                 return self.more[name]
             name = self.spellings.get(name.replace("_", ""), name)
-        return self.names.find(name)
+        found = self.names.find(name)
+        if isinstance(found, sp.Expr) and found.args:
+            self.used[found] = name
+        return found
 
     def unknown(self, name: str, following: Sequence[str]) -> sp.Expr:
         if name == "e":
@@ -133,7 +136,11 @@ def _in_plain_syntax(text: str, vocabulary: Vocabulary) -> str:
     text = re.sub(rf"{NUMBER}|{NAME}", vocabulary.spaced, text)
     for state in vocabulary.states:
         # A star that no factor follows marks an equilibrium.
-        text = re.sub(rf"\b{state.name}(\^\*|\^\{{\*\}}|\*(?= ?(?:[-+/^)\]<>=!,&|]|$)))", f"{state.name} ", text)
+        text = re.sub(
+            rf"\b{state.name.replace('_', '_?')}(\^\*|\^\{{\*\}}|\*(?= ?(?:[-+/^)\]<>=!,&|]|$)))",
+            f"{state.name} ",
+            text,
+        )
     return text
 
 

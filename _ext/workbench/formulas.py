@@ -1,11 +1,13 @@
 """The equilibria and the Jacobian in symbols, where they can be had and are short enough to read."""
 
 from functools import lru_cache, partial
+from html import escape
 
 import sympy as sp
 
 from ecolib import markup
 from ecolib.algebra.closed_form import NoFormula, closed_form
+from ecolib.algebra.conserved import conserved_totals
 from ecolib.algebra.deadline import clock, within
 from ecolib.algebra.expressions import per_capita
 from ecolib.algebra.system import Face, faces, system_of
@@ -53,7 +55,7 @@ def _could_be_there(model: Model, face: Face, point: Formulas) -> bool:
 
 
 @lru_cache(maxsize=64)
-def only_solution(model: Model, face: Face) -> list[Formulas] | None:
+def _only_solution(model: Model, face: Face) -> list[Formulas] | None:
     """The face's one equilibrium, or none, if the equations can be solved in turn, each linear. Otherwise None."""
     system, equations = system_of(model), _equations(model, face)
     if equations is None:
@@ -65,8 +67,9 @@ def only_solution(model: Model, face: Face) -> list[Formulas] | None:
     return [point] if is_at_rest and _could_be_there(model, face, point) else []
 
 
-def _solutions(model: Model, face: Face) -> list[Formulas] | None:
-    if (simple := only_solution(model, face)) is not None:
+def solutions(model: Model, face: Face, surely: bool = False) -> list[Formulas] | None:
+    """Formulas for the face's equilibria, or None. Unless ``surely``, they may be sympy's, which can lack some."""
+    if (simple := _only_solution(model, face)) is not None or surely:
         return simple
     if system_of(model).has_corners:
         return None
@@ -94,14 +97,27 @@ def _vanish(rates: sp.Tuple, model: Model) -> bool:
     return all(size.is_Number and size < RESIDUAL for size in left_over)
 
 
+def if_closed(model: Model) -> str:
+    """For a model that conserves a total at all values, how to remove a state; otherwise nothing."""
+    for state, total in conserved_totals(model, tuple(model.parameters)).items():
+        rest = markup.formula(sp.Symbol("total") - total + state)
+        return (
+            f"this model conserves {markup.formula(total)}, so it has equilibria for every total. To study one total, "
+            f"put the line {state} = {rest} in place of the equation for {state}"
+        )
+    return ""
+
+
 def _is_short(formulas: list[sp.Expr]) -> bool:
     return all(sp.count_ops(formula) <= LONGEST and not formula.has(sp.CRootOf, sp.I) for formula in formulas)
 
 
 def _equilibria(model: Model) -> str:
+    if advice := if_closed(model):
+        return markup.footnote([escape(f"No formulas: {advice}.")])
     rows, lacking, end = [], [], clock() + SECONDS_FOR_ALL
     for face in sorted(faces(len(model.states)), key=lambda face: (sum(face), [not there for there in face])):
-        points = within(min(SECONDS_FOR_A_FACE, end - clock()), partial(_solutions, model, face))
+        points = within(min(SECONDS_FOR_A_FACE, end - clock()), partial(solutions, model, face))
         if points is None or not all(_is_short(list(point.values())) for point in points):
             lacking.append(", ".join(markup.tex(s) for s, there in zip(model.states, face, strict=True) if there))
         else:

@@ -26,6 +26,10 @@ INTRODUCTION = (
     "# My model\n\nThis notebook carries on from the workbench of *Predator and Prey, Checked*. It needs the library "
     "`ecolib`, which the book's page *Getting started* installs."
 )
+YOUR_CLAIM = (
+    "Your claim. The library's `stable` means that every such equilibrium is linearly stable, so unlike the workbench "
+    "it judges the thresholds too, where a real part is zero."
+)
 
 
 def _identifier(name: str) -> str:
@@ -94,7 +98,7 @@ def _steps(text: str, claim: str, hold: bool, values: dict[str, float]) -> list[
         steps.append(("The explorer, where you left it.", f"explore({f'model.at({moved})' if moved else 'model'})"))
     with suppress(EcolibError):
         call = call_for(model, read_sentence(claim, model, reading_of(text).names), hold)
-        steps.append(("Your claim, as the workbench understood it.", _code(call)))
+        steps.append((YOUR_CLAIM, _code(call)))
     for name, value in list(model.parameters.items())[:1]:
         vary = f"bifurcations(model, {name!r}, {slider_range(float(value))}{signed}, conserve=True)"
         words = "Where does the behaviour change? Choose any parameter, and a range for it."

@@ -6,11 +6,13 @@ from typing import Any, NamedTuple
 import sympy as sp
 
 from ecolib.claims import exists, stable
+from ecolib.claims.equilibria import AboutEquilibria
 from ecolib.errors import EcolibError
 from ecolib.files.names import Names
 from ecolib.model import Model, delay, determinant
 
 from .conditions import LONGEST_TEXT, MARK, Vocabulary, read_condition
+from .stability import Stable
 
 POINT = r"(?: (?:equilibrium|point|state|steady state))?"
 EVERYONE = rf"(?:coexistence|coexisting|interior|positive|endemic){POINT}"
@@ -18,15 +20,16 @@ NO_ONE = rf"(?:origin|extinction|trivial){POINT}"
 STABLE = r"(?:(?:locally|linearly|asymptotically) )*stable"
 PREDICATES = {
     rf"exists and is {STABLE}": "exists and is stable",
-    rf"is {STABLE}": "stable",
-    rf"is (?:unstable|not {STABLE})": "unstable",
-    r"exists|is (?:feasible|possible)": "exists",
-    r"does not exist|is (?:infeasible|impossible|not feasible|not possible)": "absent",
+    rf"is (?:always )?{STABLE}": "stable",
+    rf"is (?:(?:always )?unstable|(?:not|never) {STABLE})": "unstable",
+    r"(?:always )?exists|is (?:always )?(?:feasible|possible)": "exists",
+    r"does not exist|never exists|is (?:infeasible|impossible|not feasible|not possible)": "absent",
 }
 GLOBAL = {
     r"(?:all |every |the )?(?:solutions?|orbits?) (?:is|are) bounded": "bounded",
     r"there (?:is|are) no (?:limit cycles?|cycles?|periodic (?:orbits?|solutions?))": "no cycles",
 }
+ENGLISH = r"the|is|are|has|at|exists?|(un)?stable|occurs|equilibrium|bifurcation"
 IF = r"if|when|whenever|provided that|provided"
 # Each way to join the two parts of a claim, and what it asserts.
 FORMS = {
@@ -38,6 +41,10 @@ FORMS = {
     r"(?P<then>.+)": "always",
 }
 EXAMPLES = "“coexistence is stable if K < 3”, “{first} alone exists” or “{first}* = d/c”"
+NAMING = (
+    "Name an equilibrium by who is there (coexistence, the origin, {first} alone, {last}-free), and say that it "
+    "exists, is stable or is unstable. For a threshold, write “coexistence is stable exactly when …”"
+)
 
 
 class Sentence(NamedTuple):
@@ -64,7 +71,9 @@ class _Words:
         self.model, self.phrases, self.kinds = model, list[Any](), list[str]()
         state = "(?-i:" + "|".join(sorted(model.initial, key=len, reverse=True)) + r")\b"
         some = rf"{state}(?:(?:, and |, | and ){state})*"
-        named = rf"(?:equilibrium with )?(?:only|just) {some}|equilibrium with {some}|{some}(?: alone|-only){POINT}"
+        named = (
+            rf"(?:equilibrium with )?(?:only|just) {some}|equilibrium with {some}|{some}(?: alone|-only|-free){POINT}"
+        )
         self.subject, self.state = rf"\b(?:the |an? )?({EVERYONE}|{NO_ONE}|{named})", rf"\b{state}"
         self.subjects: list[tuple[sp.Symbol, ...]] = []
         self.vocabulary = Vocabulary(names, {} if model.rates.has(delay) else _of_the_jacobian(model))
@@ -74,7 +83,7 @@ class _Words:
         if re.fullmatch(EVERYONE, subject, re.IGNORECASE):
             return self.model.states
         named = [] if re.fullmatch(NO_ONE, subject, re.IGNORECASE) else re.findall(self.state, subject)
-        return tuple(state for state in self.model.states if state.name in named)
+        return tuple(state for state in self.model.states if (state.name in named) != ("-free" in subject))
 
     def marked(self, text: str) -> str:
         """The text with a mark in place of each statement about an equilibrium."""
@@ -91,9 +100,10 @@ class _Words:
         return re.sub(rf"{self.subject} ({'|'.join(PREDICATES)})\b", mark, text, flags=re.IGNORECASE)
 
     def read(self, text: str) -> Any:
-        if words := re.search(r"\b(is|are|exists?|(un)?stable)\b", text, re.IGNORECASE):
-            examples = EXAMPLES.format(first=self.model.states[0])
-            raise EcolibError(f"the words round {words[0]!r} were not understood; write as in {examples}")
+        words = [word for word in re.findall(r"(?<![\w\\{])[a-zA-Z]{2,}", text) if not self.vocabulary.declares(word)]
+        if english := [word for word in words if re.fullmatch(ENGLISH, word, re.IGNORECASE)]:
+            naming = NAMING.format(first=self.model.states[0], last=self.model.states[-1])
+            raise EcolibError(f"the words round {english[0]!r} were not understood. {naming}")
         return read_condition(text, self.vocabulary, self.phrases)
 
 
@@ -106,6 +116,10 @@ def _of_the_jacobian(model: Model) -> dict[str, sp.Expr]:
     return entries | dict.fromkeys(["tr", "trace"], jacobian.trace())
 
 
+def _presumed(side: Any, about: AboutEquilibria) -> Any:
+    return side.xreplace({about: Stable(about.model, about.present, True)}) if isinstance(side, sp.Basic) else side
+
+
 def read_sentence(text: str, model: Model, names: Names) -> Sentence:
     """The parts of a claim about this model."""
     if len(text) > LONGEST_TEXT:
@@ -114,7 +128,7 @@ def read_sentence(text: str, model: Model, names: Names) -> Sentence:
         raise EcolibError("global stability needs a Lyapunov function; the notebook can check one, with lyapunov()")
     words = _Words(model, names)
     # A state may stand between dollar signs among the words.
-    text = re.sub(r"\$\\?(\w+)\$", r"\1", re.sub(r"_\{(\d+)\}", r"_\1", text.replace(MARK, "?")))
+    text = re.sub(r"\$\\?(\w+)\$", r"\1", re.sub(r"_\{(\w)\}", r"_\1", text.replace(MARK, "?")))
     text = words.marked(" ".join(text.split()).rstrip(". "))
     place = re.search(rf",? ?\bat {words.subject},?", text, re.IGNORECASE)
     text = text.replace(place[0], " ") if place else text
@@ -126,11 +140,14 @@ def read_sentence(text: str, model: Model, names: Names) -> Sentence:
     overall = [name for phrase, name in GLOBAL.items() if re.fullmatch(phrase, parts["then"], re.IGNORECASE)]
     conclusion = overall[0] if overall else words.read(parts["then"])
     conditions = words.read(parts["if"]) if form != "always" else None
-    # "It is stable if ..." is read as a paper means it: wherever it exists.
+    # A side that only says "it is stable" takes for granted that it exists.
     sides = [parts["then"], parts["if"]] if form == "equivalent" else [parts["then"]]
     lone = [int(side.strip()[1:]) for side in sides if re.fullmatch(rf" ?{MARK}\d+ ?", side)]
     lone = [k for k in lone if words.kinds[k] in ("stable", "unstable")][:1]
     first = [words.subjects[k] for k in lone] or words.subjects or [model.states]
     present = words.present(place[1]) if place else first[0]
     given = list(map(words.read, assumed))
+    for k in lone:
+        about = stable(model, words.subjects[k])
+        conditions, conclusion = (_presumed(side, about) for side in (conditions, conclusion))
     return Sentence(form, conditions, conclusion, given, present, bool(lone), words.vocabulary.used)

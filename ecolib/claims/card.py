@@ -59,6 +59,7 @@ class Claim:
     matters: tuple[str, ...] = ()
     folded: bool = False
     marked: tuple[str, ...] = ()
+    source: str = "The paper"
 
     @property
     def verdict(self) -> str:
@@ -202,7 +203,7 @@ def _head(claim: Claim) -> str:
 def card(claim: Claim) -> str:
     """The card as HTML. ``data-claim`` carries its entry of claims.json, and ``data-example`` what Show me shows."""
     statement = claim.marked[0] if claim.marked else claim.statement
-    source = "Our question, not the paper’s claim" if claim.ours else "The paper"
+    source = "Our question, not the paper’s claim" if claim.ours else claim.source
     body = [
         f'<p class="ecolib-consequence">{prose(claim.consequence)}</p>' if claim.consequence else "",
         f'<p class="ecolib-source"><small class="ecolib-where">{source}: {prose(claim.where)}</small>',

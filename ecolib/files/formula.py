@@ -174,6 +174,9 @@ class Formula:
             raise EcolibError("programs disagree on a^b^c; write a^(b^c) or (a^b)^c")
         if base is sp.E and re.fullmatch(NAME, self.next) and self.tokens[self.position - 1] not in BRACKETS.values():
             raise EcolibError(f"is {self.next!r} in the exponent of e? Write exp(...)")
+        is_label = exponent.is_Symbol and (exponent in self.scope.states or str(exponent).isupper())
+        if self.scope.is_latex and is_label and base.is_Symbol and base not in self.scope.states:
+            self.scope.cautions.add(f"{base}^{exponent} is read as a power; if it is a label, write a subscript")
         # Papers write x²(t) for the square of x(t).
         base = self.at_a_time(base) if base.is_Symbol else base
         return bounded(limits.bounded_exp(exponent) if base is sp.E else limits.bounded_power(base, exponent))
@@ -256,6 +259,8 @@ class Formula:
         if word in REFUSED and self.next == "(":
             raise unsupported(f"{REFUSED[word]} ({word})")
         if word in ("pi", "t") and (name == word or not self.scope.is_latex):
+            if word == "pi" and self.scope.is_latex and not re.search("sin|cos|tan", self.text):
+                self.scope.cautions.add("pi is read as 3.14159...; if it is a parameter, add a line such as pi = 1")
             return sp.pi if word == "pi" else TIME
         return self.scope.unknown(name, self.tokens[self.position : self.position + 3])
 

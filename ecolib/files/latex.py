@@ -74,6 +74,7 @@ class Translation:
         # The next token is the last, so that taking one and putting one back are cheap.
         self.tokens = _tokens(text, line, line_end)[::-1]
         self.line, self.depth, self.distinct = line, 0, distinct
+        self.time = "t"
         self.has_space = any(token.text == r"\partial" for token in self.tokens)
 
     @property
@@ -216,6 +217,8 @@ class Translation:
         if name == "sqrt":
             degree = self.base(self.take()) if self.next == "[" else "2"
             return f"(({joined(self.argument())})^(1/{degree}))"
+        if name == "%":
+            raise EcolibError(r"write a percentage as a number: 10\% is 0.1")
         if name == "abs":
             return f"abs({joined(self.argument())})"
         if name == "partial":
@@ -236,7 +239,7 @@ class Translation:
         )
 
     def name_in(self, pieces: list[Piece], owner: str) -> str:
-        if not (found := re.fullmatch(rf"\(?({NAME})(?: \(t\))?\)?", joined(pieces))):
+        if not (found := re.fullmatch(rf"\(?({NAME})(?: \((?:t|{self.time})\))?\)?", joined(pieces))):
             raise EcolibError(rf"\{owner} belongs on a single name, not on {joined(pieces)[:30]!r}")
         return found[1]
 
@@ -270,7 +273,8 @@ class Translation:
             raise unsupported("second derivatives" if second[1] == "t" else SPACE)
         coming = next((token.text for token in reversed(self.tokens) if token.text != GAP), "")
         times = "t|tau|T|s" if coming == "=" else "t"
-        if re.match(r"[d∂]( |$)", above) and re.fullmatch(rf"[d∂] ({times})", below):
+        if re.match(r"[d∂]( |$)", above) and (time := re.fullmatch(rf"[d∂] ({times})", below)):
+            self.time = time[1]
             varying = top[1:] or self.argument(with_scripts=True)
             return f"{self.name_in(varying, 'frac{d}{dt}')}'"
         return f"(({above})/({below}))"
@@ -308,6 +312,10 @@ class Translation:
             elif re.match(r"\^(\*|\{\*\})", coming):
                 self.raw_argument()
                 base = _marked(self.named(base), "star")
+            elif re.match(r"\^(0|\{0\}|\{\(0\)\})", coming) and re.fullmatch(NAME, base):
+                # Nobody means this power. Two underscores are sympy's way to write a label there.
+                self.raw_argument()
+                base += "__0"
             elif script == "_":
                 base = f"{self.named(base)}_{self.subscript()}"
             elif power or re.match(r"\^\{\(\d\)\}", coming):

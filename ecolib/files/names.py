@@ -57,14 +57,15 @@ class Names:
         return name in self.local or name in self.declared
 
     def unknown(self, name: str, following: Sequence[str]) -> sp.Expr:
-        is_called = re.match(rf"\( ({NAME}) (?:\)|,)", " ".join(following))
-        if is_called and self.declares(is_called[1]):
+        if factors := self.as_product(name):
+            raise EcolibError(f"{name!r} is not declared; if it is a product, write {'*'.join(factors)}")
+        if re.match(rf"\( {NAME} [),]", " ".join(following)):
             raise EcolibError(
                 f"{name[:40]!r} has no value or definition. If it is a function, add a line such as "
                 f"{name[:40]}(u) = u/(1 + u); if it is a factor, write * after it"
             )
-        if factors := self.as_product(name):
-            raise EcolibError(f"{name!r} is not declared; if it is a product, write {'*'.join(factors)}")
+        if (past := re.fullmatch(r"(\w+?)_(tau\w*)", name)) and sp.Symbol(past[1]) in self.states:
+            raise EcolibError(f"{name!r} has no value; if it is a past state, write {past[1]}(t - {past[2]})")
         if self.lenient and len(name) <= limits.NAME_LENGTH and len(self.unvalued) < limits.NAMES:
             return self.unvalued.setdefault(name, sp.Symbol(name))
         close = "".join(f", or did you mean {other!r}?" for other in get_close_matches(name, self.declared, n=1))
@@ -113,6 +114,11 @@ class Names:
             return sp.Symbol(name)
         if name not in self.values:
             self.values[name] = self.read(statement)
+        if self.open and statement.is_aside and not self.is_parameter(statement):
+            self.cautions.add(
+                f"{name} is replaced by the formula in the prose of line {statement.line}; "
+                "remove that if it is no definition"
+            )
         return sp.Symbol(name) if self.is_parameter(statement) else self.values[name]
 
     def is_parameter(self, statement: Statement) -> bool:

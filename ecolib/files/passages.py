@@ -12,12 +12,17 @@ from .text import is_end, logical_lines, plain
 OPENING = re.compile(rf"(?<!\\)(?:\$\$?|\\[\[(]|\\begin ?\{{({ENVIRONMENT})\}})")
 CLOSING = {"$$": "$$", "$": "$", r"\[": r"\]", r"\(": r"\)"}
 INLINE = ("$", r"\(")
+DEFINING = re.compile(r"\b(where|with|here|let|set|take|choose|defin\w+|denot\w+)\b", re.IGNORECASE)
+LONGEST_SENTENCE = 2_000
 # XPPAUT's notes and options, and headings, which may hold any character.
 VERBATIM = re.compile(r"""\s*["“@]|[^=]*:\s*$""")
 
 
 class Passage(NamedTuple):
-    """``kind`` is plain; display or inline, between LaTeX's delimiters; or bare, for LaTeX without any."""
+    """``kind`` is plain; display, inline or aside, between LaTeX's delimiters; or bare, for LaTeX without any.
+
+    An aside is inline mathematics in a sentence that does not set out to define anything.
+    """
 
     kind: str
     line: int
@@ -30,7 +35,7 @@ def _without_comment(line: str) -> str:
 
 def _delimited(lines: list[str]) -> Iterator[Passage]:
     """The mathematics between delimiters, and as plain passages each line or part of one outside them."""
-    opening, closing, first = "", "", 0
+    opening, closing, first, sentence = "", "", 0, ""
     held: list[str] = []
     for number, line in enumerate(lines, 1):
         rest = _without_comment(line)
@@ -40,6 +45,7 @@ def _delimited(lines: list[str]) -> Iterator[Passage]:
             return
         if not opening and (not OPENING.search(rest) or VERBATIM.match(rest)):
             yield Passage("plain", number, line)
+            sentence = "" if "=" in rest or rest.rstrip().endswith(".") else rest + " "
             continue
         # In a list of values, the dollars may hold only the name.
         rest = re.sub(r"\$([^$=]{1,60})\$ ?= ?([-+.\d/e]+)", r"$\1 = \2$", rest)
@@ -47,17 +53,21 @@ def _delimited(lines: list[str]) -> Iterator[Passage]:
             before, rest = rest[: found.start()], rest[found.end() :]
             if opening:
                 text = "\n".join([*held, before + ("" if opening in CLOSING else found[0])])
-                yield Passage("inline" if opening in INLINE else "display", first, text)
+                is_aside = re.search("[a-z]{3}", sentence) and not DEFINING.search(sentence)
+                yield Passage("display" if opening not in INLINE else "aside" if is_aside else "inline", first, text)
                 opening = ""
                 continue
             if "=" in before:
                 yield Passage("plain", number, before)
             opening, first, held = found[0], number, []
+            sentence = (sentence + before).rpartition(". ")[2][-LONGEST_SENTENCE:] if opening in INLINE else ""
             closing = r"(?<!\\)" + re.escape(CLOSING[opening]) if opening in CLOSING else _end_of(found[1])
             rest = ("" if opening in CLOSING else opening) + rest
         if opening:
             held.append(rest)
-        elif "=" in rest:
+        elif rest.rstrip().endswith("."):
+            sentence = ""
+        if not opening and "=" in rest:
             yield Passage("plain", number, rest)
     if opening:
         raise at_line(first, f"{opening} is never closed; add {CLOSING.get(opening, opening.replace('begin', 'end'))}")

@@ -64,8 +64,14 @@ def _with_dotted_rates(found: list[Statement]) -> Iterator[Statement]:
 def _declarations(lines: list[str]) -> tuple[dict[str, Statement], list[Statement]]:
     declared: dict[str, Statement] = {}
     starts = []
-    for statement in _with_dotted_rates(list(_statements(lines))):
+    found = list(_with_dotted_rates(list(_statements(lines))))
+    in_earnest = {statement.name for statement in found if not statement.is_aside and statement.kind != "start"}
+    for statement in found:
         name, earlier = statement.name, declared.get(statement.name)
+        if statement.is_aside and statement.kind == "formula" and name in in_earnest:
+            continue
+        if statement.time != "t" and (statement.is_latex or statement.time not in in_earnest):
+            statement = statement._replace(formula=re.sub(rf"\b{statement.time}\b", "t", statement.formula))
         with on_line(statement.line):
             if statement.kind == "start":
                 starts.append(statement)

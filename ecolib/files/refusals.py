@@ -13,6 +13,7 @@ ADVICE = {
     OF_TIME: "Add a clock, with the lines clock' = 1 and clock(0) = 0, and write clock in place of t",
     "second derivatives": "Make the first derivative a state: x' = v, and v' = ...",
     "sums over an index": "Write out each term",
+    "a family of equations with an index": "Write out each equation",
     "vectors": "Write one equation for each component",
 }
 # Each format by a sign of it, and a line of it with what to type in its place.

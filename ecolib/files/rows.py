@@ -97,7 +97,13 @@ def _statements(row: Row) -> Iterator[Statement]:
     rights[-1] = re.sub(r" >=? 0$", "", rights[-1]) if "'" not in joined(left) else rights[-1]
     if any(relation in right.split() for relation in RELATIONS for right in rights):
         raise unsupported(CASES)
-    if "'" in joined(left) or "/" in joined(left):
+    if joined(left) in ("i", "j") and "," in rights[0]:
+        raise unsupported("a family of equations with an index")
+    names, values = (re.fullmatch(r"\((.* , .*)\)", text) for text in (joined(left), joined(others[0])))
+    if names and values and names[1].count(" , ") == values[1].count(" , "):
+        pairs = zip(names[1].split(" , "), values[1].split(" , "), strict=True)
+        yield from (definition(name, value, line) for name, value in pairs)
+    elif "'" in joined(left) or "/" in joined(left):
         yield _rate(left, rights, line)
     elif len(rights) == 1 or re.fullmatch(rf"(- )?{NUMBER}", rights[-1]):
         # a = b = 1 gives both names that value.
@@ -107,15 +113,25 @@ def _statements(row: Row) -> Iterator[Statement]:
 
 
 def latex_statements(passage: Passage, distinct: Collection[str]) -> Iterator[Statement]:
-    """What the passage declares. Inline mathematics without an equals sign belongs to the prose round it."""
-    if passage.kind == "inline" and "=" not in passage.text:
+    """What the passage declares. Inline mathematics that declares nothing belongs to the prose round it."""
+    if passage.kind in ("inline", "aside") and "=" not in passage.text:
         return
+    try:
+        yield from list(_declared(passage, distinct))
+    except EcolibError:
+        if passage.kind != "aside" or re.search(r"\\dot|\\frac ?\{ ?(d|\\m)|'", passage.text):
+            raise
+
+
+def _declared(passage: Passage, distinct: Collection[str]) -> Iterator[Statement]:
     # Where rows are marked, the end of a line means nothing.
     has_rows = passage.kind != "bare" and "\\\\" in passage.text
-    pieces = Translation(passage.text, passage.line, "" if has_rows else GAP, distinct).read()
-    clauses = _without_remarks(_clauses(pieces))
+    translation = Translation(passage.text, passage.line, "" if has_rows else GAP, distinct)
+    clauses = _without_remarks(_clauses(translation.read()))
     for row in _rows(clauses) if clauses else ():
         try:
-            yield from (statement._replace(is_latex=True) for statement in _statements(row))
+            for statement in _statements(row):
+                time = translation.time if statement.time == "t" else statement.time
+                yield statement._replace(is_latex=True, time=time, is_aside=passage.kind == "aside")
         except EcolibError as error:
             raise at_line(row[0].line, error) from None

@@ -53,6 +53,9 @@ class Statement(NamedTuple):
     line: int
     arguments: tuple[str, ...] = ()
     is_latex: bool = False
+    # What a rate calls the time, and whether the statement stands in passing in a manuscript's prose.
+    time: str = "t"
+    is_aside: bool = False
 
 
 def _refuse_other_equations(text: str) -> None:
@@ -85,7 +88,8 @@ def _defined(left: str, line: int) -> Statement | None:
     """What a left-hand side defines, as yet without its formula."""
     for pattern, kind in DEFINITIONS.items():
         if found := re.fullmatch(pattern, left.strip(), re.IGNORECASE):
-            return Statement(kind, found[1], "", line, tuple(re.findall(NAME, found[2])) if kind == "function" else ())
+            arguments = tuple(re.findall(NAME, found[2])) if kind == "function" else ()
+            return Statement(kind, found[1], "", line, arguments, time="tau" if re.search(r"/ ?d ?tau", left) else "t")
     return None
 
 

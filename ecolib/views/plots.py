@@ -142,7 +142,8 @@ def plot(result: Any, ax: Any = None, *, legend: bool = True, **options: Any) ->
     """
     if type(result) not in PLOTTERS:
         raise EcolibError(
-            f"cannot plot {type(result).__name__}; give a run, a model, one equilibrium, a diagram, curves, a map or basins"
+            f"cannot plot {type(result).__name__}; "
+            "give a run, a model, one equilibrium, a diagram, curves, a map or basins"
         )
     plotter = PLOTTERS[type(result)]
     allowed = list(signature(plotter).parameters)[2:]

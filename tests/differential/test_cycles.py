@@ -20,8 +20,9 @@ OSCILLATING = {
     """x' = x*(1 - x) - 5*x*y/(1 + b*x); y' = 5*x*y/(1 + b*x) - y*z/(10 + 20*y) - 0.4*y;
     z' = y*z/(10 + 20*y) - d*z; b = 2, d = 0.01""": ("b", 1.5, 3),
 }
-# The start is off the cycle by this share. It should come ten times nearer, or go ten times further.
-NUDGE, FACTOR = 1e-4, 10
+# The start is off the cycle by this share, which is far less than the way to any doubled cycle beside it.
+# It should come ten times nearer, or go ten times further.
+NUDGE, FACTOR = 1e-5, 10
 
 
 def gap(orbit, point):

@@ -117,7 +117,7 @@ def test_a_rate_may_have_a_coefficient():
         (r"x(t)\left(1 - x(t - a)\right)", x * (1 - delay(x, a))),
         (r"x^{2}(t) - x^b(t-a)", x**2 - delay(x, a) ** b),
         (r"\underbrace{ax}_{\text{births}} - \textcolor{red}{bx}", a * x - b * x),
-        (r"10\,000x + 2.5\pi", 10000 * x + 5 * sp.pi / 2),
+        (r"10\,000x + \sin(2.5\pi x)", 10000 * x + sp.sin(5 * sp.pi * x / 2)),
     ],
 )
 def test_formulas(formula, expected):
@@ -129,6 +129,7 @@ def test_formulas(formula, expected):
     [
         *[("r_{1}", "r_1"), (r"r_{\max}", "r_max"), (r"r_\mathrm{max}", "r_max"), ("a_{1,2}", "a_1_2")],
         *[(r"\lambda", "lambda"), (r"\mu_\alpha", "mu_alpha"), (r"\varphi", "phi"), (r"\bar{K}_1", "Kbar_1")],
+        *[("S^0", "S__0"), ("S^{(0)}", "S__0")],
         *[("K^*", "Kstar"), (r"K_1^{\ast}", "Kstar_1"), (r"\mathrm{Km}", "Km"), (r"\mathcal{R}_0", "Rcal_0")],
     ],
 )
@@ -145,6 +146,41 @@ def test_latex_keeps_apart_what_looks_different():
 def test_e_may_be_a_parameter_and_a_base():
     with pytest.warns(UserWarning, match="as the exponential"):
         assert rate("e^2 e^{-x}", "e = 0.5") == sp.Symbol("e") ** 2 * sp.exp(-x)
+
+
+@pytest.mark.parametrize(
+    ("text", "caution"),
+    [
+        (r"\dot x = \pi - x", "if it is a parameter"),
+        ("\\dot x = -\\mu^x x\nmu = 2", "if it is a label"),
+        (
+            "\\[ \\dot x = K - bx \\]\nIt changes\nat $K = 1/b$.\nb = 2",
+            "K is replaced by the formula in the prose of line 3",
+        ),
+    ],
+)
+def test_a_reading_that_may_not_be_meant_gets_a_caution(text, caution):
+    with pytest.warns(UserWarning, match=caution):
+        parse_model(text)
+
+
+@pytest.mark.filterwarnings("error")
+def test_remarks_in_the_prose_do_not_change_the_model():
+    prose = r"where $N = 2x$ and $(a, x(0)) = (2, 3)$. The trivial state has $x = 0$, also for $a = \infty$ or $a = 5$."
+    assert parse_model(f"\\[ \\dot x = aN \\]\n{prose}") == parse_model("x' = 2*a*x\na = 2, x(0) = 3")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        r"\frac{dx(\tau)}{d\tau} = x(\tau)(1 - x(\tau - \tau_1))",
+        r"\frac{dx}{ds} = x(s)(1 - x(s - \tau_1))",
+        r"dx/d\tau = x(1 - x(\tau - \tau_1))",
+        "dx/dtau = x(tau)*(1 - x(tau - tau_1))",
+    ],
+)
+def test_time_is_what_the_derivative_says_it_is(text):
+    assert parse_model(f"{text}\ntau_1 = 1") == parse_model("x' = x*(1 - x(t - tau_1))\ntau_1 = 1")
 
 
 def test_starts_and_named_functions():
@@ -204,6 +240,10 @@ def test_latex_in_the_notes_of_a_plain_file_is_not_read():
         (r"\dot y = y_{t-1}", "for a past state"),
         (r"\dot y = \begin{pmatrix} y \end{pmatrix}", "environment pmatrix"),
         (r"\dot y = p(y)", "If it is a function"),
+        (r"\dot y = p(N)", "If it is a function"),
+        (r"\dot y = y_\tau", "a past state"),
+        (r"b = 10\%", "percentage"),
+        (r"\dot y_i = y_i, \quad i = 1, 2", "Write out each equation"),
         (r"\dot y = Km", "letters side by side"),
         (r"Km = 2", "letters side by side"),
         (r"\dot y = y^{9^{9^9}}", "limit"),

@@ -24,6 +24,13 @@ FIRST = (ROOT / "_ext" / "workbench" / "js" / "workbench.js").read_text(encoding
 FIRST = FIRST.partition("`")[0]
 PAGE = (ROOT / "chapters" / "workbench.md").read_text(encoding="utf-8")
 CHAIN = "x' = x*(1 - x) - x*y\ny' = x*y - m*y - y*z\nz' = y*z - lambda*z\nm = 0.2, lambda = 0.3\nR = m + lambda"
+ALLEE = r"\dot N = rN(N/A - 1)(1 - N/K)" + "\nr = 1, A = 1, K = 4"
+SIR = (
+    r"\dot S = \Lambda - \beta SI - \mu S, \quad \dot I = \beta SI - \nu I" + "\nLambda = 1, beta = 2, mu = 1, nu = 1\n"
+)
+SIR += "R_0 = beta*Lambda/(mu*nu)"
+RIVALS = r"\dot N_1 = N_1(1 - N_1 - a_{12}N_2), \quad \dot N_2 = N_2(1 - N_2 - a_{21}N_1)" + "\na_12 = 0.5, a_21 = 0.5"
+CLOSED = "S' = -b*S*I + I\nI' = b*S*I - I\nb = 2, S(0) = 0.99, I(0) = 0.01"
 HARVEST = "N' = r*N*(1 - N/K) - h\nr = 1, K = 4, h = 0.75"
 
 
@@ -85,6 +92,16 @@ def test_the_page_shows_only_claims_that_are_tested():
         (HARVEST, "coexistence exists exactly when h <= rK/4", "holds"),
         (HARVEST, "N* = K/2 + sqrt(K^2/4 - hK/r)", "false"),
         (HARVEST, "coexistence is stable exactly when N* > K/2", "holds"),
+        (ALLEE, "coexistence is unstable", "false"),
+        (ALLEE, "coexistence is stable if A < K", "false"),
+        (SIR, r"the I-free equilibrium is stable if R_0 \leq 1", "holds"),
+        (SIR, "S alone is unstable when R_0 > 1", "holds"),
+        (SIR, "S alone is unstable exactly when the endemic equilibrium exists", "holds"),
+        (SIR, "the endemic equilibrium is always stable", "holds"),
+        (SIR, "coexistence is stable if R_0 < 1", "vacuous"),
+        (RIVALS, r"coexistence is stable iff a_{12} \cdot a_{21} < 1", "holds"),
+        (RIVALS, "N1* = (1 - a12)/(1 - a12 a21)", "holds"),
+        ("N' = P*N*exp(-N/M) - d*N\nP = 8, M = 1, d = 1", "N* = M ln(P/d)", "holds"),
         ("N' = N*(1 - (N/K)^n)\nK = 2, n = 3", "coexistence is stable", "holds"),
         ("N' = b*exp(-m*tau)*N(t - tau) - N^2\nb = 2, m = 1, tau = 1", "N* = b e^(-m tau)", "holds"),
         ("x' = a*x + 1\na = -1", "coexistence is stable", "holds"),
@@ -120,6 +137,9 @@ def test_a_slip_is_corrected_and_shown_where_the_equilibrium_is_positive():
     [
         (FIRST, "", "type a claim"),
         (FIRST, "the prey is happy", "not understood"),
+        (SIR, "the disease dies out if R_0 < 1", "S alone, I-free"),
+        (CLOSED, "coexistence is stable", "put the line I = -S + total in place"),
+        ("x' = x - x*y\ny' = x*y - y", "coexistence is unstable", "as at a centre"),
         (FIRST, "coexistence is stable if Q < 3", "'Q' is not known"),
         (FIRST, "coexistence is stable if K", "needs <, > or ="),
         (FIRST, "coexistence is globally stable", "Lyapunov"),
@@ -164,8 +184,11 @@ def test_a_root_that_squaring_brought_in_is_not_shown():
 
 
 def test_a_closed_population_is_held_at_its_total():
-    html = result("solve", text="S' = -b*S*I + I\nI' = b*S*I - I\nb = 2, S(0) = 0.99, I(0) = 0.01")["html"]
+    html = result("solve", text=CLOSED)["html"]
     assert [row[:2] for row in rows(html)] == [["1", "0"], ["0.5", "0.5"]]
+    assert "conserves I + S" in result("formulas", text=CLOSED)["equilibria"]
+    reduced = "S' = -b*S*I + I\nI = -S + total\nb = 2, total = 1"
+    assert result("check", text=reduced, claim="coexistence is stable, given I > 0")["verdict"] == "holds"
 
 
 def test_more_than_four_states_have_exact_equilibria_and_no_explorer():
