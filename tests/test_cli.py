@@ -35,6 +35,21 @@ def test_the_json(capsys):
     assert [point["value"] for point in result["bifurcations"]["points"]] == approx([1 / 35, 13 / 105])
 
 
+def test_cycles_and_curves_in_the_text_the_json_and_the_report(capsys, tmp_path):
+    options = [FILE, "--vary", "K=0.01:0.3", "--vary", "d=0.01:0.15", "--cycles"]
+    text = analysed(capsys, *options, "--html", tmp_path / "report.html")
+    assert "cycles from 0.12381 to 0.3" in text
+    assert "Curves found: 1 Hopf, 1 transcritical." in text
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    for part in ("The periods of the cycles", "Curves of bifurcations in K and d", '"orbits":[{'):
+        assert part in page
+    result = json.loads(analysed(capsys, *options, "--json"))
+    (branch,) = result["bifurcations"]["cycles"]
+    assert (branch["end"], branch["multipliers"][0], all(branch["stable"])) == ("range", [[1, 0]], True)
+    (hopf,) = [curve["values"] for curve in result["curves"]["curves"] if curve["kind"] == "hopf"]
+    assert hopf["K"] == approx([(2.5 + 15 * d) / (15 * (2.5 - 15 * d)) for d in hopf["d"]])
+
+
 def test_standard_input_and_what_was_assumed(capsys, monkeypatch):
     monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(b"x' = x(1 - x(t - 2))")))
     text = analysed(capsys, "-")

@@ -133,17 +133,17 @@ def _in_words(model: Model, sentence: Sentence) -> str:
 
 def _note(model: Model, sentence: Sentence, call: Call, check: Check, hold: bool) -> str:
     notes = []
+    given = call.options["given"]
     if sentence.presumes:
         notes.append("Stability is judged where the equilibrium exists, and not exactly on a threshold.")
+    if any(part.has(AboutEquilibria) for part in given):
         face = tuple(state in sentence.present for state in model.states)
         if not within(SECONDS_FOR_ALL, lambda: solutions(model, face, surely=True)):
-            is_each = any(isinstance(part, EachDecided) for part in call.options["given"])
-            meaning = (
-                "the claim must hold for each" if is_each else "stable means all of them, and unstable at least one"
-            )
+            is_each = not sentence.presumes or any(isinstance(part, EachDecided) for part in given)
+            meaning = "the claim must hold for each" if is_each else "stable means all, and unstable at least one"
             notes.append(f"There may be several such equilibria; {meaning}.")
-    if check.verdict == "vacuous" and any(part.has(AboutEquilibria) for part in call.options["given"]):
-        notes.append("Wherever the conditions are met, there is no such equilibrium.")
+        if check.verdict == "vacuous":
+            notes.append("The allowed values are only those at which the equilibrium exists.")
     free = [symbol for symbol in model.values if symbol not in _named(sentence) and model.rates.has(symbol)]
     if free and not hold and check.verdict == "false" and _named(sentence) & set(model.values):
         unnamed = wording.listed([f"${tex(symbol)}$" for symbol in free])

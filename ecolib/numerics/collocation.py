@@ -3,11 +3,14 @@
 The method is Gauss collocation with a mesh that spreads the error evenly, as in Doedel's AUTO. Time runs from 0 to 1.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from numpy.polynomial import legendre
+from scipy.sparse import csr_matrix
+from scipy.sparse.linalg import splu
 
 from .arrays import Array
 
@@ -16,6 +19,8 @@ DEGREE = 6
 FEWEST_INTERVALS, MOST_INTERVALS = 8, 400
 # No interval is more than this many times as long as its neighbour.
 GRADING = 2.0
+# The weight of the phase condition and of the step's normal, against the collocation equations.
+FULL_ROWS = 1e-4
 
 # On an interval from 0 to 1: the nodes that hold the values, and the points and weights of Gauss's rule.
 NODES = (1 - np.cos(np.pi * np.arange(DEGREE + 1) / DEGREE)) / 2
@@ -105,3 +110,24 @@ def blocks(jacobians: Array, durations: Array) -> Array:
     count, _, n, _ = jacobians.shape
     flow = (durations[:, None, None, None] * jacobians)[:, :, :, None, :] * VALUES[:, None, :, None]
     return (SLOPES[:, None, :, None] * np.eye(n)[:, None, :] - flow).reshape(count, DEGREE * n, (DEGREE + 1) * n)
+
+
+def solve_chain(mesh: Mesh, inner: Array, outer: Array, full: Array, sides: Array) -> Array:
+    """Solve with the blocks ``inner``, two further columns ``outer`` and two ``full`` rows. Singular gives NaN."""
+    size, n = full.shape[1], inner.shape[1] // DEGREE
+    # Eliminating once round the ring would amplify errors as shooting does. Both ways at once, the matrix is a band.
+    rows = np.arange(len(mesh.times))
+    folded = np.minimum(2 * rows, 2 * rows[::-1] + 1)
+    places = np.r_[(folded[:, None] * n + np.arange(n)).ravel(), size - 2, size - 1]
+    nodes = places[:-2].reshape(-1, n)[mesh.rows].reshape(len(inner), 1, -1)
+    by_nodes = np.broadcast_to(nodes, inner.shape).reshape(size - 2, -1)
+    columns = np.c_[by_nodes, np.tile(places[-2:], (size - 2, 1))]
+    # The full rows are made small, so that they are the last to be pivots.
+    scales = np.r_[np.ones(size - 2), FULL_ROWS, FULL_ROWS][:, None]
+    entries = np.r_[np.c_[inner.reshape(size - 2, -1), outer].ravel(), (FULL_ROWS * full).ravel()]
+    row_starts = np.r_[columns.shape[1] * np.arange(size - 1), columns.size + size, columns.size + 2 * size]
+    matrix = csr_matrix((entries, np.r_[columns.ravel(), places, places], row_starts))
+    with suppress(RuntimeError):
+        if np.isfinite(entries).all():
+            return splu(matrix.tocsc(), permc_spec="NATURAL", diag_pivot_thresh=1).solve(scales * sides)[places]
+    return np.full_like(sides, np.nan)

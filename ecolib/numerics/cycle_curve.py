@@ -3,11 +3,9 @@
 from typing import Any, NamedTuple, Self
 
 import numpy as np
-from scipy.sparse import csc_matrix
-from scipy.sparse.linalg import splu
 
 from .arrays import Array
-from .collocation import DEGREE, FEWEST_INTERVALS, SLOPES, VALUES, WEIGHTS, Mesh, blocks
+from .collocation import DEGREE, FEWEST_INTERVALS, SLOPES, VALUES, WEIGHTS, Mesh, blocks, solve_chain
 from .continuation import Axis, Curve, End
 from .cycle_field import Field
 from .tolerances import CYCLE_RESIDUAL, MESH_ERROR, SETTLED_VALUE, WALL_GAP
@@ -28,8 +26,6 @@ LONG_PERIOD = 2.0
 LINGERING = 0.01
 # A finer mesh has so many intervals for each, and a step on it reaches this share further at both ends.
 FINER, MARGIN = 3, 0.01
-# A pivot on the diagonal is kept unless another is this many times larger, which keeps the factors sparse.
-PIVOT_SLACK = 100
 
 
 class Orbit(NamedTuple):
@@ -106,42 +102,25 @@ class CycleCurve(Curve):
         jacobians = jacobians.reshape(*shape, -1)
         flows, pushes = (durations[:, None, None] * part.reshape(shape) for part in (rates, by_parameter))
         # A stiff equation is scaled down to the distance of u from its solution.
-        sizes = (self.swings + durations[:, None, None] * abs(jacobians).sum(3) / DEGREE**2).reshape(
-            len(durations), -1, 1
-        )
+        stiffness = durations[:, None, None] * abs(jacobians).sum(3) / DEGREE**2
+        sizes = (self.swings + stiffness).reshape(len(durations), -1, 1)
         residuals = (SLOPES @ pieces - flows).ravel() / sizes.ravel()
         inner = blocks(jacobians, durations) / sizes
         outer = -np.c_[flows.ravel(), pushes.ravel() * self.axis.stretch(w[-1])] / sizes.reshape(-1, 1)
         return np.concatenate([residuals, [self.phase @ (w - self.origin)]]), (inner, outer, w)
 
     def _solve(self, bordered: tuple[Any, Array], right: Array) -> Array:
-        """The matrix is a chain of blocks with two full rows and columns. The tangent comes from the same factors."""
+        """The tangent solves the same system, with 1 in the last row, and so is kept for later."""
         (inner, outer, w), normal = bordered
-        size, n = len(w), self.weights.shape[1]
-        # The unknowns here are u itself. The full rows are made small, so that they are the last to be pivots.
+        # The blocks are derivatives by u itself.
         units = np.r_[self.weights.ravel(), 1, 1]
-        full = np.array([self.phase, normal]) * units / PIVOT_SLACK**2
-        columns = (self.mesh.rows[:, :, None] * n + np.arange(n)).reshape(len(inner), 1, -1)
-        columns = np.c_[
-            np.broadcast_to(columns, inner.shape).reshape(size - 2, -1), np.tile([size - 2, size - 1], (size - 2, 1))
-        ]
-        entries = np.r_[np.c_[inner.reshape(size - 2, -1), outer].ravel(), full.ravel()]
-        starts = np.r_[columns.shape[1] * np.arange(size - 1), columns.size + size, columns.size + 2 * size]
-        if not np.isfinite(entries).all():
-            return np.full_like(right, np.nan)
-        transposed = csc_matrix((entries, np.r_[columns.ravel(), np.arange(size), np.arange(size)], starts))
-        sides = np.c_[right, np.eye(size, 1, 1 - size)]
-        sides[-2:] /= PIVOT_SLACK**2
-        try:
-            factors = splu(transposed.T.tocsc(), permc_spec="NATURAL", diag_pivot_thresh=1 / PIVOT_SLACK)
-        except RuntimeError:
-            return np.full_like(right, np.nan)
-        step, tangent = (factors.solve(sides) * units[:, None]).T
+        sides = np.c_[right, np.eye(len(w), 1, 1 - len(w))]
+        step, tangent = units * solve_chain(self.mesh, inner, outer, np.array([self.phase, normal]) * units, sides).T
         self.last_tangent = w, tangent / np.linalg.norm(tangent)
         return step[:, None]
 
     def tangent(self, w: Array, heading: Array) -> Array:
-        if self.last_tangent is None or abs(self.last_tangent[0] - w).max() > WALL_GAP:
+        if self.last_tangent is None or not abs(self.last_tangent[0] - w).max() <= WALL_GAP:
             self._solve((self._local(w)[1], heading), np.zeros((len(w), 1)))
         direction = self.last_tangent[1] if self.last_tangent else heading
         return direction if direction @ heading >= 0 else -direction
@@ -152,7 +131,7 @@ class CycleCurve(Curve):
 
     def finer(self, a: Orbit, b: Orbit) -> tuple["CycleCurve", Array, Array]:
         """The step between two neighbours on a finer mesh, and a little longer at both ends."""
-        coarse = b.mesh.adapted(b.u, self._mesh_error(b.u))
+        coarse = self._mesh_for(b)
         mesh = coarse.divided(np.full(len(coarse.lengths), FINER))
         u = b.mesh.at(b.u, mesh.times)
         curve = CycleCurve(self.field, self.axis, b._replace(mesh=mesh, u=u), u, self.history)
@@ -166,6 +145,9 @@ class CycleCurve(Curve):
 
     def _mesh_error(self, u: Array) -> float:
         return MESH_ERROR * min(np.ptp(u, axis=0).max(), 1)
+
+    def _mesh_for(self, orbit: Orbit) -> Mesh:
+        return orbit.mesh.adapted(orbit.u, self._mesh_error(orbit.u))
 
     def _stepped(self, here: Array, direction: Array, h: float) -> tuple[Array, Array] | None:
         if (ahead := super()._stepped(here, direction, h)) is None:
@@ -207,7 +189,7 @@ class CycleCurve(Curve):
 
     def _renewed(self, w: Array, direction: Array) -> tuple["CycleCurve", Array, Array]:
         old = self.unpack(w)
-        mesh = self.mesh.adapted(old.u, self._mesh_error(old.u))
+        mesh = self._mesh_for(old)
         u, change = np.hsplit(self.mesh.at(np.c_[old.u, self._nodes(direction)], mesh.times), 2)
         history = self.history._replace(largest=max(self.history.largest, np.ptp(u, axis=0).max()))
         curve = CycleCurve(self.field, self.axis, old._replace(mesh=mesh, u=u), u, history)

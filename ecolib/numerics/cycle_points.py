@@ -19,12 +19,16 @@ SATURATED = 30.0
 
 
 class CycleSample(NamedTuple):
-    """A point of a branch, and its multipliers' logarithms. At a bifurcation, ``kind`` names it."""
+    """A point of a branch, and its multipliers' logarithms. At a bifurcation, ``kind`` names it.
+
+    It is ``rough`` if the equations could not be solved there, so that it only lies between its neighbours.
+    """
 
     curve: CycleCurve
     w: Array
     logs: Array
     kind: str = ""
+    rough: bool = False
 
     @property
     def orbit(self) -> Orbit:
@@ -56,7 +60,9 @@ def located(before: CycleSample, after: CycleSample, test: Callable[[CycleSample
 
     @cache
     def at(share: float) -> CycleSample:
-        return sampled(curve, curve.between(a, b, share))
+        guess = a + share * (b - a)
+        w = curve.correct(guess, (b - a) / np.linalg.norm(b - a))
+        return sampled(curve, guess if w is None else w)._replace(rough=w is None)
 
     # Where the margin takes in a second zero, as just before a fold, the neighbours' own shares do not.
     own = MARGIN / (1 + 2 * MARGIN)

@@ -21,8 +21,9 @@ from ..numerics.tolerances import SAME_BRANCH, SAME_VALUE, VANISHED, WALL_GAP
 from ..numerics.tracing import RUNAWAY, Seeds, Traced, Tracing, trace_all
 from .branches import Branch, CyclePoint, SpecialPoint
 from .cross_check import second_opinion
-from .cycles import Cycle, CycleBranch, Follower
+from .cycles import Cycle, CycleBranch
 from .equilibria import Equilibria
+from .follower import Follower
 from .progress import Progress
 from .question import Question, Signed, ask, checked_range
 from .swings import swings_along
@@ -95,7 +96,7 @@ class Diagram:
                 states = [
                     " to ".join(dict.fromkeys(markup.number(v, 3) for v in ends)) for ends in point.ranges.values()
                 ]
-                times = ["", "∞" if point.approximate else markup.number(point.period)]
+                times = ["", "∞" if point.saddles else markup.number(point.period)]
             else:
                 states = [markup.number(v, 5) for v in point.state.values()]
                 times = [markup.number(point.frequency) if point.frequency else "", ""]

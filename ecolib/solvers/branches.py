@@ -54,7 +54,8 @@ class CyclePoint(SpecialPoint):
     ranges : dict
         Each state's least and greatest value on the orbit.
     approximate : bool
-        True for a homoclinic end. It is the last orbit followed, whose period is long but finite.
+        True for a homoclinic end, which is the last orbit followed, of a long but finite period; and for any other
+        point that could only be placed between two steps.
     saddles : tuple of dict
         The equilibria at which that orbit lingers. With more than one, the loop is heteroclinic.
     """
@@ -67,9 +68,8 @@ class CyclePoint(SpecialPoint):
     @property
     def words(self) -> str:
         """The kind, as a table shows it."""
-        if not self.approximate:
-            return self.kind
-        return f"{'heteroclinic' if len(self.saddles) > 1 else 'homoclinic'} (approximate)"
+        kind = "heteroclinic" if len(self.saddles) > 1 else self.kind
+        return f"{kind} (approximate)" if self.approximate else kind
 
     def __repr__(self) -> str:
         return f"{self.words} at {markup.number(self.value, 8)}"

@@ -8,9 +8,10 @@ import numpy as np
 
 from ..errors import EcolibError
 from ..model import Name, known
+from ..solvers.atlas import BifurcationCurve
 from ..solvers.bifurcations import Diagram
 from ..solvers.branches import Branch, CyclePoint
-from ..solvers.curves import BifurcationCurve, BifurcationCurves
+from ..solvers.curves import BifurcationCurves
 from ..solvers.cycles import CycleBranch
 from .style import INK, colours, label
 

@@ -46,7 +46,7 @@ def front(opened, tmp_path_factory):
         sliders={"K": (0.02, 0.3), "d": (0.02, 0.15)},
         until=600,
         presets={"just past the Hopf point": model.at(K=0.13)},
-        diagram=bifurcations(model, "K", (0.02, 0.3)),
+        diagram=bifurcations(model, "K", (0.02, 0.3), cycles=True),
     )
     html = BeautifulSoup((SITE / PAGE).read_text(encoding="utf-8"), "html.parser")
     html.select_one(".ecolib-explorer").replace_with(BeautifulSoup(whole.html, "html.parser"))
@@ -289,12 +289,12 @@ def test_the_large_view_fills_the_window_and_escape_closes_it(explorer):
 
 
 def test_the_diagram_draws_the_cycle(explorer):
-    (band,) = explorer.evaluate("(root) => root.explorer.description.diagram.cycles")
+    (band,) = explorer.evaluate("(root) => root.explorer.description.diagram.orbits")
     prey = simulate(RM.at(K=band["x"][-1]), np.linspace(2000, 2500, 5000))["N"]
-    assert (band["x"][0], band["high"][-1]) == approx((13 / 105, prey.max()), rel=0.05)
+    assert (band["x"][0], band["high"][-1]) == approx((13 / 105, prey.max()), rel=1e-3)
     pixels = np.asarray(Image.open(io.BytesIO(explorer.locator("[data-picture=diagram]").screenshot())).convert("RGB"))
     # The prey's blue, at the band's opacity on white.
-    assert np.mean(abs(pixels - np.array([199, 224, 238])).max(2) <= 2) > 0.05
+    assert np.mean(abs(pixels - np.array([215, 233, 243])).max(2) <= 2) > 0.05
 
 
 @pytest.mark.parametrize("desktop", ["stability"], indirect=True)

@@ -168,6 +168,15 @@ def test_a_period_that_grows_without_bound(model, name, span, value, saddles):
     assert f"{'homo' if saddles == 1 else 'hetero'}clinic (approximate)" in repr(diagram)
 
 
+def test_a_violently_unstable_cycle_is_followed_to_its_end():
+    """Lorenz's two mirror-image cycles meet the origin together, with multipliers far past the reach of shooting."""
+    lorenz = parse_model("x' = 10*(y - x)\ny' = x*(r - z) - y\nz' = x*y - 8/3*z\nr = 20")
+    diagram = followed(lorenz, "r", (2, 30), signed=True)
+    first, second = of_cycles(diagram)
+    assert (first.value, second.value) == pytest.approx((13.926557, 13.926557), abs=1e-6)
+    assert all(abs(branch.multipliers).max() > 1e30 and branch.periods.max() > 8 for branch in diagram.cycles)
+
+
 def test_a_branch_that_is_given_up_says_where_and_why():
     diagram = followed(models.rosenzweig_macarthur, "d", (0, 0.2))
     assert (diagram.cycles[0].end, of_cycles(diagram)) == ("abandoned", [])

@@ -8,7 +8,20 @@ from bs4 import BeautifulSoup
 from pytest import approx
 
 from cases import x
-from ecolib import EcolibError, Model, basins, bifurcations, equilibria, explore, models, plot, simulate, stability_map
+from ecolib import (
+    EcolibError,
+    Model,
+    basins,
+    bifurcation_curves,
+    bifurcations,
+    equilibria,
+    explore,
+    models,
+    parse_model,
+    plot,
+    simulate,
+    stability_map,
+)
 from ecolib.views import colours, figure, labelled, subplots, table, who_affects_whom
 
 RM = models.rosenzweig_macarthur
@@ -40,6 +53,30 @@ def test_a_diagram_shows_branches_points_and_the_cycle():
     assert legend(ax) == {"stable", "unstable", "range in simulation", "Hopf", "branch point"}
     stable = np.concatenate([line.get_xdata() for line in ax.lines if line.get_label() == "stable"])
     assert stable.max() == approx(13 / 105)
+
+
+def test_followed_cycles_are_drawn_by_their_stability():
+    text = "u = x - 3; v = y - 3; g = m + (u^2 + v^2) - (u^2 + v^2)^2\nx' = u*g - v\ny' = v*g + u\nm = 0.1"
+    diagram = bifurcations(parse_model(text), "m", (-0.5, 0.5), cycles=True)
+    ax = plot(diagram)
+    assert legend(ax) == {"stable", "unstable", "stable cycle", "unstable cycle", "Hopf", "fold of cycles"}
+    repelling = np.concatenate([line.get_xydata() for line in ax.lines if line.get_label() == "unstable cycle"])
+    assert [*repelling.min(0), *repelling.max(0)] == approx([-0.25, 3 - 0.5**0.5, 0, 3 + 0.5**0.5], abs=1e-6)
+    assert legend(plot(diagram, cycles=False)) == {"stable", "unstable", "Hopf"}
+    assert plot(diagram, periods=True).lines[0].get_ydata() == approx(2 * np.pi)
+    with pytest.raises(EcolibError, match="no cycles"):
+        plot(bifurcations(RM, "K", (0.01, 0.1)), periods=True)
+
+
+def test_curves_are_drawn_alone_or_over_a_map_in_its_own_order():
+    ranges = {"K": (0.01, 0.5), "d": (0.01, 0.15)}
+    curves = bifurcation_curves(RM, ranges, lines=1)
+    assert legend(plot(curves)) == {"Hopf, supercritical", "transcritical"}
+    ax = plot(curves, over=stability_map(RM, dict(reversed(ranges.items())), 10))
+    assert {"coexistence", "transcritical"} <= legend(ax)
+    assert max(line.get_xdata().max() for line in ax.lines if line.get_label() == "transcritical") == approx(5 / 34)
+    with pytest.raises(EcolibError, match="different values"):
+        plot(curves, over=stability_map(RM.at(a=4), ranges, 4))
 
 
 def test_maps_basins_and_roots():
