@@ -12,7 +12,7 @@ from .arrays import Array
 from .continuation import Step
 from .cycle_curve import MARGIN, CycleCurve, Orbit
 from .floquet import log_multipliers
-from .tolerances import CYCLE_CROSSING, NEUTRAL_CYCLE, VANISHED
+from .tolerances import CYCLE_CROSSING, NEUTRAL_CYCLE, ROUGHLY_NEUTRAL, VANISHED
 
 # Larger logarithms make no difference to a test.
 SATURATED = 30.0
@@ -29,6 +29,11 @@ class CycleSample(NamedTuple):
     logs: Array
     kind: str = ""
     rough: bool = False
+
+    @property
+    def noise(self) -> float:
+        """How far from the unit circle a multiplier must be to be off it."""
+        return NEUTRAL_CYCLE if len(self.logs) == 1 else ROUGHLY_NEUTRAL
 
     @property
     def orbit(self) -> Orbit:
@@ -79,7 +84,7 @@ def _crossings(before: CycleSample, after: CycleSample, turns: bool) -> list[Cyc
     found = []
     for kind, test in TESTS.items():
         ends = np.array([test(before), test(after)])
-        if not (ends.prod() < 0 and abs(ends).max() > NEUTRAL_CYCLE):
+        if not (ends.prod() < 0 and abs(ends).max() > after.noise / 2):
             continue
         share, hit = located(before, after, test)
         hit = hit._replace(kind=kind)

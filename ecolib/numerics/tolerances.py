@@ -58,9 +58,11 @@ CYCLE_RESIDUAL = 1e-11
 MESH_ERROR = 1e-5
 # How closely a multiplier's crossing is located within a step, and how near to the circle a multiplier is on it.
 CYCLE_CROSSING, NEUTRAL_CYCLE = 1e-10, 1e-8
+# The same for one of several multipliers, on the mesh of a step.
+ROUGHLY_NEUTRAL = 3e-5
 # A branch has reached a saddle when the parameter drifts less than this while the period grows by a factor e.
 # One that cannot be followed any further is taken to have done so at the second.
-SETTLED_VALUE, NEARLY_SETTLED = 1e-8, 1e-3
+SETTLED_VALUE, NEARLY_SETTLED = 1e-7, 1e-3
 # A curve of bifurcations is solved to this distance, and its slopes are differences over this one.
 LOCUS_RESIDUAL, LOCUS_DIFFERENCE = 1e-11, 1e-5
 

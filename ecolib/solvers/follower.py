@@ -12,7 +12,7 @@ from ..numerics.cycle_field import Field
 from ..numerics.cycle_points import CycleSample, scan_cycles
 from ..numerics.floquet import multipliers
 from ..numerics.problem import Problem
-from ..numerics.tolerances import NEARLY_SETTLED, NEUTRAL_CYCLE, SAME_VALUE
+from ..numerics.tolerances import NEARLY_SETTLED, SAME_VALUE
 from .branches import CyclePoint, SpecialPoint
 from .cross_check import second_opinion
 from .cycles import CycleBranch, cycle_of
@@ -90,9 +90,9 @@ class Follower:
 
     def _branch(self, samples: list[CycleSample], end: str) -> CycleBranch:
         orbits, logs = [sample.orbit for sample in samples], np.array([s.logs for s in samples])
-        inside = logs[:, 0].real < -NEUTRAL_CYCLE
+        inside = logs[:, 0].real < -samples[0].noise
         beside = np.r_[False, inside[:-1]] | np.r_[inside[1:], False]
-        on_the_circle = np.array([bool(s.kind) for s in samples]) | (abs(logs[:, 0].real) <= NEUTRAL_CYCLE)
+        on_the_circle = np.array([bool(s.kind) for s in samples]) | (abs(logs[:, 0].real) <= samples[0].noise)
         return CycleBranch(
             values=np.array([orbit.value for orbit in orbits]),
             periods=np.array([orbit.period for orbit in orbits]),
@@ -131,7 +131,8 @@ class Follower:
         stretch = np.array([step.w[-2:] for step in steps if step.w[-2] > last.w[-2] - LAST_STRETCH])
         rise, change = np.ptp(stretch, axis=0)
         drift = curve.drift(last.w, np.array([rise, change]))
-        if end is not End.SADDLE and not drift < NEARLY_SETTLED * abs(cycle.value):
+        allowed = NEARLY_SETTLED * max(abs(cycle.value), NEARLY_SETTLED * self.axis.scale)
+        if end is not End.SADDLE and not drift < allowed:
             return None
         found = second_opinion(self.question, {self.name: cycle.value}, self.tick)
         rests = [*(e.state for e in found if e.stability != "stable"), *found.limits] if found is not None else []

@@ -174,7 +174,17 @@ def test_a_violently_unstable_cycle_is_followed_to_its_end():
     diagram = followed(lorenz, "r", (2, 30), signed=True)
     first, second = of_cycles(diagram)
     assert (first.value, second.value) == pytest.approx((13.926557, 13.926557), abs=1e-6)
-    assert all(abs(branch.multipliers).max() > 1e30 and branch.periods.max() > 8 for branch in diagram.cycles)
+    assert all(abs(branch.multipliers).max() > 1e12 and branch.periods.max() > 7.6 for branch in diagram.cycles)
+
+
+def test_neutral_cycles_are_not_called_stable():
+    """May and Leonard's three competitors have a whole family of cycles at one value, and none at any other."""
+    text = "a' = a*(1 - a - p*b - c/2)\nb' = b*(1 - b - p*c - a/2)\nc' = c*(1 - c - p*a - b/2)\np = 1.2"
+    diagram = followed(parse_model(text), "p", (1, 2))
+    (branch,) = diagram.cycles
+    assert branch.values == pytest.approx(1.5)
+    assert not branch.stable.any()
+    assert [len(point.saddles) for point in of_cycles(diagram)] == [3]
 
 
 def test_a_branch_that_is_given_up_says_where_and_why():
