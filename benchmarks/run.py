@@ -2,6 +2,7 @@
 
 import sys
 
+import against_auto
 import explorers
 import in_browser
 import pages
@@ -20,6 +21,8 @@ def main() -> None:
         print(row, flush=True)
     if wanted("growth"):
         print("\n| Ten times the work | Time | Peak memory |\n|---|---|---|", *solvers.growth(), sep="\n")
+    if wanted("auto"):
+        print("", *against_auto.table(), sep="\n", flush=True)
     if wanted("explorers"):
         print("\n| Explorer | Median redraw | Peer's time ÷ ours |\n|---|---|---|")
         for name, ours, peer in explorers.redraws():
