@@ -37,7 +37,6 @@ sphinx:
     bibtex_cite_id: "{key}"
     myst_heading_anchors: 3
     nb_execution_raise_on_error: true
-    nb_merge_streams: true
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code
     # The site shows an explorer's HTML, not its widget, which would need a kernel or a download.

@@ -6,10 +6,12 @@ from functools import cache
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
+import nbformat
 import pytest
 from bs4 import BeautifulSoup
 
 from cases import CHAPTERS, NOTEBOOKS, PAGES, PAPERS, ROOT, SITE
+from ecobook.kernels import execute
 from ecolib.claims import Paper, fact
 from notebooks import cells_of
 
@@ -133,3 +135,9 @@ def test_a_chapter_downloads_as_its_notebook_and_carries_no_script(name):
     )
     assert "class Explorer" not in str(page(name))
     assert all(image["alt"] for image in page(name).select("article img"))
+
+
+def test_a_line_that_a_kernel_sends_in_pieces_stays_one_line(tmp_path):
+    cell = nbformat.v4.new_code_cell("print('answer:', end=' ', flush=True)\nprint(18)")
+    execute(nbformat.v4.new_notebook(cells=[cell]), cwd=str(tmp_path), timeout=60, allow_errors=False)
+    assert [output.text for output in cell.outputs] == ["answer: 18\n"]

@@ -17,10 +17,12 @@ ENVIRONMENT |= dict.fromkeys(["MALLOC_MMAP_THRESHOLD_", "MALLOC_TRIM_THRESHOLD_"
 CONFIG = Config(KernelManager={"transport_encryption": "auto" if zmq.has("curve") else "disabled"})
 # A kernel that has finished has nothing to save, and would take a second to tidy up.
 CONFIG.NotebookClient.shutdown_kernel = "immediate"
+# A kernel may send a printed line in pieces. MyST-NB's own merging of them would put a line break after each.
+execute = partial(single_nb_execution, config=CONFIG, coalesce_streams=True)
 
 
 def setup(app: Sphinx) -> None:
     """Configure every kernel that the build starts."""
     os.environ.update(ENVIRONMENT)
     # MyST-NB has no setting that reaches the kernel manager.
-    direct.single_nb_execution = partial(single_nb_execution, config=CONFIG)
+    direct.single_nb_execution = execute
