@@ -47,15 +47,16 @@ def per_capita(rate: sp.Expr, state: sp.Symbol) -> sp.Expr | None:
     return None
 
 
+@lru_cache(maxsize=1024)
+def _slope(rate: sp.Expr, variable: sp.Symbol) -> sp.Expr:
+    # sympy writes the derivative of x**n as n*x**n/x.
+    derivative = rate.diff(variable).replace(sp.DiracDelta, lambda *_: sp.S.Zero)
+    return sp.powsimp(derivative, combine="exp") if derivative.has(1 / variable) else derivative
+
+
 def slopes(rates: Sequence[sp.Expr], variables: Sequence[sp.Symbol]) -> list[sp.Expr]:
     """The Jacobian row by row, in a form that can be evaluated where a variable is zero."""
-
-    def slope(rate: sp.Expr, variable: sp.Symbol) -> sp.Expr:
-        # sympy writes the derivative of x**n as n*x**n/x.
-        derivative = rate.diff(variable).replace(sp.DiracDelta, lambda *_: sp.S.Zero)
-        return sp.powsimp(derivative, combine="exp") if derivative.has(1 / variable) else derivative
-
-    return [slope(rate, variable) for rate in rates for variable in variables]
+    return [_slope(rate, variable) for rate in rates for variable in variables]
 
 
 def _absolute(e: sp.Expr) -> sp.Expr:

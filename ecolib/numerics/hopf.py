@@ -4,9 +4,11 @@ It projects the second and third derivatives on the critical eigenvectors, as on
 BifurcationKit's manual. It holds for ODEs.
 """
 
-from functools import lru_cache
+from functools import cache, lru_cache
+from itertools import product
 
 import numpy as np
+import sympy as sp
 from scipy.linalg import eig, matrix_balance
 
 from ..algebra.expressions import slopes
@@ -19,9 +21,21 @@ from .tolerances import DEGENERATE_HOPF
 
 @lru_cache(maxsize=32)
 def _higher_derivatives(system: System) -> Batched:
-    free = [system.x[i] for i in system.free]
-    second = slopes(slopes([rate.xreplace(system.now) for rate in system.dynamics], free), free)
-    return batched([*second, *slopes(second, free)], system.x, system.p, system.probe)
+    """Every second derivative of the rates, and then every third."""
+
+    @cache
+    def derivative(rate: sp.Expr, states: tuple[int, ...]) -> sp.Expr:
+        return slopes([derivative(rate, states[:-1])], [system.x[states[-1]]])[0] if states else rate
+
+    rates = [rate.xreplace(system.now) for rate in system.dynamics]
+    # The order of differentiation makes no difference, so each derivative is taken in one order only.
+    entries = [
+        derivative(rate, tuple(sorted(states)))
+        for order in (2, 3)
+        for rate in rates
+        for states in product(system.free, repeat=order)
+    ]
+    return batched(entries, system.x, system.p, system.probe)
 
 
 def lyapunov_coefficient(problem: Problem, x: Array, frequency: float) -> float | None:
