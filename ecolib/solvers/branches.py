@@ -52,7 +52,7 @@ class CyclePoint(SpecialPoint):
         crosses the unit circle; or ``"cycle branch point"``, where other cycles cross, as when a species can invade.
     period : float
     ranges : dict
-        Each state's least and greatest value on the orbit.
+        Each state's least and greatest value on the orbit, with its saddles.
     approximate : bool
         True for a homoclinic end, which is the last orbit followed, of a long but finite period; and for any other
         point that could only be placed between two steps.
@@ -61,7 +61,7 @@ class CyclePoint(SpecialPoint):
     """
 
     period: float = 0.0
-    ranges: dict[str, tuple[float, ...]] = field(default_factory=dict)
+    ranges: dict[str, tuple[float, float]] = field(default_factory=dict)
     approximate: bool = False
     saddles: tuple[dict[str, float], ...] = ()
 

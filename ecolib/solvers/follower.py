@@ -105,7 +105,9 @@ class Follower:
 
     def _point(self, sample: CycleSample, kind: str, saddles: Sequence[dict[str, float]] = ()) -> CyclePoint:
         cycle = cycle_of(self.names, sample)
-        ranges = dict(zip(self.names, map(tuple, _range(sample).tolist()), strict=True))
+        # A loop reaches the saddles that the last cycle only comes near.
+        reached = np.column_stack([_range(sample), *([*saddle.values()] for saddle in saddles)]).tolist()
+        ranges = {name: (min(row), max(row)) for name, row in zip(self.names, reached, strict=True)}
         peak = cycle[max(self.names, key=lambda name: cycle[name].any())].argmax()
         state = {name: float(values[peak]) for name, values in cycle.states.items()}
         is_approximate = bool(saddles) or sample.rough

@@ -64,8 +64,12 @@ def _orbits(diagram: Diagram, state: str) -> list[dict[str, Any]]:
     ]
 
 
-def _height(point: SpecialPoint, state: str) -> float:
-    return point.ranges[state][1] if isinstance(point, CyclePoint) else point.state[state]
+def _marker(point: SpecialPoint, state: str) -> list[Any]:
+    """The value, height and name of a bifurcation. One of cycles is marked at the cycle's peak."""
+    name = POINT_MARKS[point.kind][1]
+    if isinstance(point, CyclePoint):
+        return [*_short([point.value, point.ranges[state][1]]), point.words if point.approximate else name]
+    return [*_short([point.value, point.state[state]]), name]
 
 
 def diagram_of(model: Model, diagram: Any, state: str) -> dict[str, Any]:
@@ -98,5 +102,5 @@ def diagram_of(model: Model, diagram: Any, state: str) -> dict[str, Any]:
         "lines": lines,
         "cycles": _bands(diagram, row),
         "orbits": _orbits(diagram, state),
-        "points": [[*_short([p.value, _height(p, state)]), POINT_MARKS[p.kind][1]] for p in diagram.points],
+        "points": [_marker(point, state) for point in diagram.points],
     }

@@ -10,6 +10,7 @@ from scipy.optimize import fsolve
 
 from cases import HOPF, PP2, ratio, rescaled
 from ecolib import EcolibError, bifurcations, models, parse_model, simulate
+from ecolib.views.embedded import diagram_of
 
 ENRICHED = parse_model("x' = x*(1-x/K) - x*y/(1+x); y' = e*y*(x/(1+x) - 1/2)\nK = 2, e = 1")
 ROUND = "u = x - 3; v = y - 3; s = u^2 + v^2\nx' = u*g - v\ny' = v*g + u\nm = 0.1\n"
@@ -166,6 +167,9 @@ def test_a_period_that_grows_without_bound(model, name, span, value, saddles):
     (end,) = [point for point in diagram.points if point.kind == "homoclinic"]
     assert (end.value, len(end.saddles), end.approximate) == (pytest.approx(value, abs=2e-6), saddles, True)
     assert f"{'homo' if saddles == 1 else 'hetero'}clinic (approximate)" in repr(diagram)
+    for state, (low, high) in end.ranges.items():
+        assert all(low <= saddle[state] <= high for saddle in end.saddles)
+        assert f"{'homo' if saddles == 1 else 'hetero'}clinic (approximate)" in str(diagram_of(model, diagram, state))
 
 
 def test_a_violently_unstable_cycle_is_followed_to_its_end():
