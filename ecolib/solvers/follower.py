@@ -1,6 +1,7 @@
 """From the Hopf points of a diagram to its branches of cycles, and what ends each."""
 
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -32,6 +33,19 @@ def _range(sample: CycleSample) -> Array:
     if flow.problem.system.determined:
         return mesh.extremes(flow.states(u, value).T).T
     return flow.states(mesh.extremes(u), value)
+
+
+def _is_neutral(sample: CycleSample) -> bool:
+    return bool(sample.kind or abs(sample.logs[0].real) <= sample.noise)
+
+
+def _stable(samples: list[CycleSample]) -> Array:
+    """Steps too near a bifurcation to tell, and the bifurcation itself, are stable if they adjoin a stable stretch."""
+    stable = np.array([not _is_neutral(sample) and sample.logs[0].real < 0 for sample in samples])
+    steps = range(len(samples))
+    for known, k in [*pairwise(steps), *pairwise(reversed(steps))]:
+        stable[k] |= _is_neutral(samples[k]) and stable[known] and not samples[known].kind
+    return stable
 
 
 def _at_hopf(flow: Field, axis: Axis, hopf: SpecialPoint) -> tuple[CycleSample, Array]:
@@ -84,21 +98,21 @@ class Follower:
         else:
             word = {End.RANGE: "range", End.FACE: "extinction"}.get(end, "abandoned")
             self.notes += [] if end is End.RANGE else [self._why(hopf, last, end)]
+        if all(map(_is_neutral, samples)):
+            start = f"{self.name} = {markup.number(hopf.value)}"
+            self.notes.append(f"The cycles from {start} seem neither to attract nor repel, but are drawn as unstable.")
         self.points += [self._point(sample, sample.kind) for sample in samples if sample.kind]
         self.branches.append(self._branch(samples, word))
         return goal
 
     def _branch(self, samples: list[CycleSample], end: str) -> CycleBranch:
         orbits, logs = [sample.orbit for sample in samples], np.array([s.logs for s in samples])
-        inside = logs[:, 0].real < -samples[0].noise
-        beside = np.r_[False, inside[:-1]] | np.r_[inside[1:], False]
-        on_the_circle = np.array([bool(s.kind) for s in samples]) | (abs(logs[:, 0].real) <= samples[0].noise)
         return CycleBranch(
             values=np.array([orbit.value for orbit in orbits]),
             periods=np.array([orbit.period for orbit in orbits]),
             ranges=dict(zip(self.names, np.stack(list(map(_range, samples)), axis=-1), strict=True)),
             multipliers=multipliers(logs),
-            stable=np.where(on_the_circle, beside, inside),
+            stable=_stable(samples),
             end=end,
             _samples=samples,
         )

@@ -188,6 +188,7 @@ def test_neutral_cycles_are_not_called_stable():
     (branch,) = diagram.cycles
     assert branch.values == pytest.approx(1.5)
     assert not branch.stable.any()
+    assert "neither to attract nor repel" in repr(diagram)
     assert [len(point.saddles) for point in of_cycles(diagram)] == [3]
 
 
@@ -225,3 +226,12 @@ def test_where_nothing_is_followed_the_diagram_says_so():
 def test_a_diagram_with_cycles_can_be_pickled():
     diagram = pickle.loads(pickle.dumps(followed(ENRICHED, "K", (2, 4))))
     assert diagram.cycles_at(3.5)[0].stable
+
+
+@pytest.mark.parametrize("strength", [-1e-4, 1e-4])
+def test_weak_cycles_beside_a_hopf_point_have_the_stability_of_their_branch(strength):
+    """Their multipliers are within rounding of 1 for the first several steps."""
+    model = parse_model(f"{ROUND}g = {abs(strength)}*m + {strength}*s\nz' = 1 - z")
+    (branch,) = followed(model, "m", (-1, 1)).cycles
+    assert (abs(abs(branch.multipliers[:, 0]) - 1) < 1e-5).sum() > 2
+    assert set(branch.stable) == {strength < 0}
