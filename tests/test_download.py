@@ -30,10 +30,11 @@ def test_it_holds_the_notebooks_and_the_problems_but_no_key_and_no_data(unpacked
     assert set(re.findall("data-observed='([^']*)'", stored)) == {"null"}
 
 
-def test_its_links_lead_to_its_own_files_or_to_the_two_pages_that_it_lacks(unpacked):
+def test_its_links_lead_to_its_own_files(unpacked):
     cells = [cell for path in unpacked.rglob("*.ipynb") for cell in nbformat.read(path, as_version=4).cells]
     links = set(re.findall(r"\]\(([\w-]+\.(?:md|ipynb))(?:#([\w-]+))?\)", "".join(cell.source for cell in cells)))
-    assert {page for page, _ in links if not (unpacked / "chapters" / page).exists()} <= {"errata.md", "library.md"}
+    assert {page for page, _ in links if not (unpacked / "chapters" / page).exists()} == set()
+    assert "only on the book's website" in (unpacked / "chapters" / "workbench.md").read_text(encoding="utf-8")
     listed = re.findall(r'id="([\w-]+)"', (unpacked / "chapters" / "references.md").read_text(encoding="utf-8"))
     assert {key for page, key in links if page == "references.md" and key} <= set(listed)
 

@@ -16,6 +16,7 @@ from sphinx.errors import ExtensionError
 NAME = "predator-and-prey"
 # The pages that are not notebooks, and can be read without the site.
 PLAIN_PAGES = ("getting-started", "problems", "manuscript", "notation", "glossary")
+SITE_ONLY = "This page works only on the book's website. Look for this title in its contents."
 
 
 def _wheel(root: Path, folder: Path) -> Path:
@@ -41,20 +42,24 @@ def _write(app: Sphinx, error: Exception | None) -> None:
     if error is not None or not app.config.ecobook_download:
         return
     root, site = Path(app.srcdir), Path(app.outdir)
-    # Only what the contents name goes in.
-    sources = [Path(app.env.doc2path(page)) for page in sorted(app.env.found_docs)]
     extras = tomllib.loads((root / "pyproject.toml").read_text(encoding="utf-8"))["project"]["optional-dependencies"]
     with (
         tempfile.TemporaryDirectory() as folder,
         zipfile.ZipFile(site / f"{NAME}.zip", "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as archive,
     ):
         wheel = _wheel(root, Path(folder))
-        for path in sources:
+        # Only what the contents name goes in.
+        for page in sorted(app.env.found_docs):
+            path = Path(app.env.doc2path(page))
+            place = f"{NAME}/chapters/{path.name}"
             if path.suffix == ".ipynb" or path.stem in PLAIN_PAGES:
-                archive.write(path, f"{NAME}/chapters/{path.name}")
+                archive.write(path, place)
+            elif path.stem == "references":
+                archive.writestr(place, _references(site / f"{page}.html"))
+            else:
+                archive.writestr(place, f"# {app.env.titles[page].astext()}\n\n{SITE_ONLY}\n")
         for path in (wheel, root / "LICENSE"):
             archive.write(path, f"{NAME}/{path.name}")
-        archive.writestr(f"{NAME}/chapters/references.md", _references(site / "chapters" / "references.html"))
         archive.writestr(f"{NAME}/requirements.txt", "\n".join([f"./{wheel.name}", *extras["chapters"], ""]))
 
 
