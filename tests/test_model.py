@@ -15,7 +15,7 @@ LOGISTIC = Model({x: p * x * (1 - x)}, {p: 1})
 def test_the_public_names():
     assert set(ecolib.__all__) == {
         *["Model", "models", "equilibria", "simulate", "bifurcations", "stability_map", "basins", "plot", "explore"],
-        *["parse_model", "read_model", "EcolibError", "delay", "Example"],
+        *["parse_model", "read_model", "EcolibError", "delay", "Example", "bifurcation_curves"],
     }
 
 
