@@ -48,15 +48,16 @@ def per_capita(rate: sp.Expr, state: sp.Symbol) -> sp.Expr | None:
 
 
 @lru_cache(maxsize=1024)
-def _slope(rate: sp.Expr, variable: sp.Symbol) -> sp.Expr:
+def slope(rate: sp.Expr, variable: sp.Symbol) -> sp.Expr:
+    """The derivative, in a form that can be evaluated where a variable is zero."""
     # sympy writes the derivative of x**n as n*x**n/x.
     derivative = rate.diff(variable).replace(sp.DiracDelta, lambda *_: sp.S.Zero)
     return sp.powsimp(derivative, combine="exp") if derivative.has(1 / variable) else derivative
 
 
 def slopes(rates: Sequence[sp.Expr], variables: Sequence[sp.Symbol]) -> list[sp.Expr]:
-    """The Jacobian row by row, in a form that can be evaluated where a variable is zero."""
-    return [_slope(rate, variable) for rate in rates for variable in variables]
+    """The Jacobian row by row."""
+    return [slope(rate, variable) for rate in rates for variable in variables]
 
 
 def _absolute(e: sp.Expr) -> sp.Expr:

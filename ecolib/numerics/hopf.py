@@ -4,14 +4,13 @@ It projects the second and third derivatives on the critical eigenvectors, as on
 BifurcationKit's manual. It holds for ODEs.
 """
 
-from functools import cache, lru_cache
+from functools import lru_cache, reduce
 from itertools import product
 
 import numpy as np
-import sympy as sp
 from scipy.linalg import eig, matrix_balance
 
-from ..algebra.expressions import slopes
+from ..algebra.expressions import slope
 from ..algebra.system import System
 from .arrays import Array, Batched, batched
 from .linear import linearise
@@ -22,15 +21,10 @@ from .tolerances import DEGENERATE_HOPF
 @lru_cache(maxsize=32)
 def _higher_derivatives(system: System) -> Batched:
     """Every second derivative of the rates, and then every third."""
-
-    @cache
-    def derivative(rate: sp.Expr, states: tuple[int, ...]) -> sp.Expr:
-        return slopes([derivative(rate, states[:-1])], [system.x[states[-1]]])[0] if states else rate
-
     rates = [rate.xreplace(system.now) for rate in system.dynamics]
     # The order of differentiation makes no difference, so each derivative is taken in one order only.
     entries = [
-        derivative(rate, tuple(sorted(states)))
+        reduce(slope, [system.x[i] for i in sorted(states)], rate)
         for order in (2, 3)
         for rate in rates
         for states in product(system.free, repeat=order)

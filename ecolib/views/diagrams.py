@@ -10,7 +10,7 @@ from ..errors import EcolibError
 from ..model import Name, known
 from ..solvers.atlas import BifurcationCurve
 from ..solvers.bifurcations import Diagram
-from ..solvers.branches import Branch, CyclePoint
+from ..solvers.branches import Branch, CyclePoint, SpecialPoint
 from ..solvers.curves import BifurcationCurves
 from ..solvers.cycles import CycleBranch
 from .style import INK, colours, label
@@ -55,6 +55,11 @@ def stretches(branch: Branch | CycleBranch) -> Iterator[tuple[slice, bool]]:
     return runs((branch.leading.real[1:] + branch.leading.real[:-1] < 0).tolist())
 
 
+def name_of(point: SpecialPoint) -> str:
+    """What a picture calls a bifurcation."""
+    return point.words if isinstance(point, CyclePoint) and point.approximate else POINT_MARKS[point.kind][1]
+
+
 def _mark(ax: Any, x: Any, y: Any, kind: str, text: str = "") -> None:
     marker, name = POINT_MARKS[kind]
     size = {"*": 11, "P": 7.5}.get(marker, 6)
@@ -75,7 +80,7 @@ def _plot_periods(diagram: Diagram, ax: Any, colour: str) -> None:
             ax.plot(branch.values[part], branch.periods[part], **_cycle_look(stable, colour))
     for point in diagram.points:
         if isinstance(point, CyclePoint):
-            _mark(ax, point.value, point.period, point.kind, point.words if point.approximate else "")
+            _mark(ax, point.value, point.period, point.kind, name_of(point))
         elif point.frequency:
             _mark(ax, point.value, 2 * np.pi / point.frequency, point.kind)
     ax.set(xlim=diagram.span, xlabel=label(diagram.model, diagram.parameter), ylabel="period")
@@ -113,7 +118,7 @@ def plot_diagram(
         if not isinstance(point, CyclePoint):
             _mark(ax, point.value, point.state[name], point.kind)
         elif cycles:
-            _mark(ax, [point.value] * 2, point.ranges[name], point.kind, point.words if point.approximate else "")
+            _mark(ax, [point.value] * 2, point.ranges[name], point.kind, name_of(point))
     ax.set(xlim=diagram.span, xlabel=label(diagram.model, diagram.parameter), ylabel=label(diagram.model, name))
 
 

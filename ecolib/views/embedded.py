@@ -10,7 +10,7 @@ from ..model import Model, known
 from ..solvers.bifurcations import Diagram
 from ..solvers.branches import CyclePoint, SpecialPoint
 from ..solvers.maps import StabilityMap
-from .diagrams import POINT_MARKS, stretches
+from .diagrams import name_of, stretches
 from .style import region_colours
 
 
@@ -66,10 +66,8 @@ def _orbits(diagram: Diagram, state: str) -> list[dict[str, Any]]:
 
 def _marker(point: SpecialPoint, state: str) -> list[Any]:
     """The value, height and name of a bifurcation. One of cycles is marked at the cycle's peak."""
-    name = POINT_MARKS[point.kind][1]
-    if isinstance(point, CyclePoint):
-        return [*_short([point.value, point.ranges[state][1]]), point.words if point.approximate else name]
-    return [*_short([point.value, point.state[state]]), name]
+    height = point.ranges[state][1] if isinstance(point, CyclePoint) else point.state[state]
+    return [*_short([point.value, height]), name_of(point)]
 
 
 def diagram_of(model: Model, diagram: Any, state: str) -> dict[str, Any]:
